@@ -85,6 +85,8 @@ class Scope(dict[str, tuple[Value, ...]]):
     def matrix(self, word: str) -> list[tuple[Expr, ...]]:
         """The rows of a compact list with two free dimensions, such as `x[][3][1..4]`."""
         numbers, lengths = self._cells(word)
+        if len(lengths) - lengths.count(1) == 2:  # PyCSP3 writes `[]` also for a dimension of length 1
+            lengths = [length for length in lengths if length != 1]
         if len(lengths) != 2:
             raise BadInput(f"`{word}` has {len(lengths)} free dimensions, and a matrix has 2")
         if not self.holes.isdisjoint(numbers):

@@ -112,10 +112,11 @@ def _from_zero(items: Items, start: int) -> Items:
     return tuple([shifted(item, -start) for item in items])
 
 
-@reads("circuit", "list@startIndex size")
+@reads("circuit", "@startIndex list@startIndex size")
 def circuit(parts: Parts) -> Iterator[Expr]:
     """Nodes that point at themselves are left out of the cycle, but not all of them may."""
-    successors = _from_zero(parts.items("list"), parts.child("list").number("startIndex"))
+    start = parts.element.number("startIndex")  # where PyCSP3 puts it
+    successors = _from_zero(parts.items("list"), parts.child("list").number("startIndex", start))
     optional = [make("ne", (node, const(k))) for k, node in enumerate(successors) if k in domain_of(node)]
     required = len(successors) - len(optional)
     yield make("subcircuit" if optional else "circuit", (successors,))

@@ -318,6 +318,17 @@ CONNECTION = [
         '<circuit><list startIndex="1"> x[] </list><size> 2 </size></circuit>',
         lambda x: cycle_length([a - 1 for a in x]) == 2,
     ),
+    ("x[3]:0..3", '<circuit startIndex="1"> x[] </circuit>', lambda x: cycle_length([a - 1 for a in x])),
+    (
+        "x[3]:0..3",
+        tags('circuit startIndex="1"', list="x[]", size="3"),
+        lambda x: cycle_length([a - 1 for a in x]) == 3,
+    ),
+    (
+        "m[2][1][3]:0,1 i:0..2 j:0..2",
+        tags("element", matrix="m[][][]", index="i j", value="1"),
+        lambda m, i, j: i < 2 and m[i][0][j],
+    ),
 ]
 
 STRICT = 'noOverlap zeroIgnored="false"'
