@@ -129,6 +129,7 @@ def _comparing_sum(op: str) -> Callable[..., Expr]:
 for _op in ("eq", "ne", "lt", "le", "gt", "ge"):
     define(f"int_{_op}", "ii", applying(_op))
     define(f"int_lin_{_op} bool_lin_{_op}", "CIi", _comparing_sum(_op))
+    define(f"bool_sum_{_op}", "Bi", lambda items, bound, op=_op: make(op, (make("sum", items), bound)))
 
 for _name, _op in {"plus": "sum", "minus": "sub", "times": "mul"}.items():
     define(f"int_{_name}", "ii=i", applying(_op))

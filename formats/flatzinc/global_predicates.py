@@ -5,6 +5,7 @@ FlatZinc's arrays count from 1, so a predicate about indices does too, unless it
 
 from collections.abc import Callable, Sequence
 from itertools import combinations
+from math import prod
 from typing import Any
 
 from formats.flatzinc.builtins import all_of, any_of, define, element, extreme, shifted, within
@@ -133,6 +134,20 @@ def _matrix_element(row: Expr, column: Expr, items: Exprs, width: int, top: int,
     return element(items, (len(_rows(items, width)), width), (row, column), (top, left))
 
 
+def _element_over(items: Exprs, indices: Exprs, index_sets: Sequence[Domain]) -> Expr:
+    shape = tuple([index_set.size for index_set in index_sets])
+    if prod(shape) != len(items) or any(index_set.has_holes for index_set in index_sets):
+        raise BadInput(f"the index sets do not fit the {len(items)} items")
+    return element(items, shape, indices, [index_set.lo for index_set in index_sets])
+
+
+def _sorted(items: Exprs, ascending: Exprs) -> Expr:
+    """Of two equally long arrays, one is a permutation of the other if it has each value as often."""
+    _paired(items, ascending)
+    same = [make("eq", (call("count", (items, x)), call("count", (ascending, x)))) for x in items]
+    return all_of([call("increasing", (ascending,)), *same])
+
+
 def _first_that_holds(conditions: Exprs, values: Exprs) -> Expr:
     """The last condition is the `else`."""
     branches = _paired(conditions, values)
@@ -175,7 +190,8 @@ define("inverse_offsets cp_convert_inverse", "IcIc", _inverse)
 define("ortools_inverse", "IIcc", lambda xs, ys, x_first, y_first: _inverse(xs, y_first, ys, x_first))
 
 define(
-    _standard("cumulative") + " cumulatives chuffed_cumulative chuffed_cumulative_vars pumpkin_cumulative",
+    _standard("cumulative")
+    + " cumulatives gecode_cumulatives chuffed_cumulative chuffed_cumulative_vars pumpkin_cumulative",
     "IIIi",
     _calling("cumulative"),
 )
@@ -188,6 +204,13 @@ define(
 )
 define("gecode_schedule_unary_optional", "IIB", _strict_disjunctive)
 define("cp_convert_cumulative_optional", "IIIiB", _calling("cumulative_optional"))
+define(
+    "gecode_schedule_cumulative_optional",
+    "IIIBi",
+    lambda starts, durations, demands, present, capacity: call(
+        "cumulative_optional", (starts, durations, demands, capacity, present)
+    ),
+)
 define("cp_convert_no_overlap_optional", "IIB", _calling("no_overlap_optional"))
 define(_standard("diffn"), "IIII", _calling("no_overlap_2d"))
 define("gecode_nooverlap", "IIII", lambda x, width, y, height: call("no_overlap_2d", (x, y, width, height)))
@@ -217,7 +240,12 @@ define(
 )
 define(_standard("global_cardinality_low_up"), "ICCC", _counts_between)
 define(_standard("global_cardinality_low_up_closed"), "ICCC", _closed_counts_between)
-define(_standard("member_int member_bool"), "Ii", lambda xs, y: any_of([make("eq", (x, y)) for x in xs]))
+define(
+    _standard("member_int member_bool") + " gecode_member_int gecode_member_bool",
+    "Ii",
+    lambda xs, y: any_of([make("eq", (x, y)) for x in xs]),
+)
+define(_standard("sort"), "II", _sorted)
 
 define(
     _standard("lex_less_int lex_less_bool") + " array_int_lt array_bool_lt ortools_lex_less_int",
@@ -236,9 +264,13 @@ define(
     lambda s, t, xs: call("precedence", (xs, [s, t])),
 )
 define("gecode_precede", "Icc", lambda xs, s, t: call("precedence", (xs, [s, t])))
-define(_standard("value_precede_chain_int"), "CI", lambda values, xs: call("precedence", (xs, values)))
 define(
-    _standard("seq_precede_chain_int"),
+    _standard("value_precede_chain_int") + " ortools_precede_chain_int",
+    "CI",
+    lambda values, xs: call("precedence", (xs, values)),
+)
+define(
+    _standard("seq_precede_chain_int") + " chuffed_seq_precede",
     "I",
     lambda xs: call("precedence", (xs, _possible([_ZERO, *xs], Domain.between(1, 2**63)))),
 )
@@ -254,6 +286,30 @@ for _name, _op in {"maximum": "max", "minimum": "min"}.items():
             "Ic=i",
             lambda xs, k, op=f"arg{_op}": _best_place(op, xs, k),
         )
+define("chuffed_maximum_arg_bool", "Ic=i", lambda xs, first: _best_place("argmax", xs, first))
 
+# Since MiniZinc 2.5, a solver's library may keep an array's own index sets.
+for _type, _item in {"int": "i", "bool": "b"}.items():
+    _array = _item.upper()
+    define(
+        f"gecode_{_type}_element",
+        f"ic{_array}={_item}",
+        lambda index, first, xs: element(xs, (len(xs),), (index,), (first,)),
+    )
+    define(
+        f"gecode_{_type}_element2d",
+        f"ii{_array}ss={_item}",
+        lambda i, j, xs, rows, columns: _element_over(xs, (i, j), (rows, columns)),
+    )
+    define(
+        f"ortools_array_{_type}_element ortools_array_var_{_type}_element",
+        f"is{_array}={_item}",
+        lambda index, index_set, xs: _element_over(xs, (index,), (index_set,)),
+    )
+    define(
+        f"ortools_array_var_{_type}_element2d",
+        f"iiss{_array}={_item}",
+        lambda i, j, rows, columns, xs: _element_over(xs, (i, j), (rows, columns)),
+    )
 define("cp_convert_element2d", "iiIccc=i", _matrix_element)
 define("cp_convert_if_then_else", "BI=i", _first_that_holds)

@@ -105,9 +105,24 @@ CASES = {
     "fzn_lex_lesseq_int([a,c],[b])": "[a, c] <= [b]",
     "fzn_seq_precede_chain_int([a,b,c])": "a <= 1 and b <= max(a, 0) + 1 and c <= max(a, b, 0) + 1",
     "gecode_maximum_arg_int_offset([a,b],2,c)": "c == 2 + (b > a)",
+    "chuffed_maximum_arg_bool([p,q,true],0,c)": "c == [p, q, 1].index(1)",
+    "chuffed_seq_precede([a,b])": "a <= 1 and b <= max(a, 0) + 1",
+    "ortools_precede_chain_int([2,0],[a,b])": "a != 0 and (b != 0 or a == 2)",
+    "bool_sum_lt([p,q,r],a)": "p + q + r < a",
+    "gecode_int_element(a,0,[b,2],c)": "item(a, [b, 2], first=0) == c",
+    "gecode_bool_element(a,2,[p,true],r)": "item(a, [p, 1], first=2) == r",
+    "gecode_int_element2d(a,b,[0,1,2,3,1,0],0..1,1..3,c)": "item(b, item(a, ROWS, first=0) or []) == c",
+    "gecode_bool_element2d(a,b,[p,false],1..2,0..0,r)": "b == 0 and item(a, [p, 0]) == r",
+    "ortools_array_var_int_element(a,-1..0,[b,2],c)": "item(a, [b, 2], first=-1) == c",
+    "ortools_array_bool_element(a,0..1,[false,true],r)": "a == r",
+    "ortools_array_var_int_element2d(a,b,1..2,1..3,[0,1,2,3,1,0],c)": "item(b, item(a, ROWS) or []) == c",
+    "gecode_member_int([a,b],c)": "c in (a, b)",
+    "fzn_sort([a,1,b],[c,c,2])": "sorted([a, 1, b]) == [c, c, 2]",
+    "gecode_cumulatives([a,b],[1,2],[1,2],c)": "c >= 2 + (b <= a < b + 2)",
+    "gecode_schedule_cumulative_optional([a,b],[1,2],[1,2],[p,true],2)": "not (p and b <= a < b + 2)",
     "gecode_bin_packing_load([c,2],[a,b],[1,2],0)": "(a, b, c) == (0, 1, 1)",
 }
-NAMES = {"quotient": quotient, "power": power, "item": item, "apart": apart}
+NAMES = {"quotient": quotient, "power": power, "item": item, "apart": apart, "ROWS": [[0, 1, 2], [3, 1, 0]]}
 
 
 def file_of(call, shown, hidden=""):
