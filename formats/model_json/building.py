@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from stages.ir.expr import Expr, const, make
+from stages.ir.expr import Expr, Var, const, make
 from stages.ir.operators import OPERATORS, Kind, Operator
 from stages.ir.signature import call, operand
 from stages.ir.table import Table
@@ -56,10 +56,18 @@ def _with_rows(name: str, args: tuple[Any, ...]) -> Expr:
     if len(args) < 2 or type(args[1]) is not Named:
         return call(name, args)
     rows = args[1]
+    if name.endswith("table") and len(args) == 2 and _fits(args[0], rows.table):
+        return make(name, (tuple(args[0]), rows.table))
     reusable = rows.table is not None and (name.endswith("table") or not rows.table.has_stars)
     node = call(name, (args[0], rows.table if reusable else rows, *args[2:]))
     rows.table = node.args[1]
     return node
+
+
+def _fits(scope: Any, table: Table | None) -> bool:
+    return (
+        type(scope) is list and table is not None and list(map(type, scope)) == [Var] * table.cells.shape[1]
+    )
 
 
 def _builder(operator: Operator) -> Builder:

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Iterable
-from itertools import chain
 from json.encoder import encode_basestring as quoted
 from math import prod
 from typing import Any
-
-import orjson
 
 from formats.model_json.infix import ATOM, BINARY, MINUS, NOT, POWER, PRODUCT, SUM
 from formats.model_json.scope import nested
@@ -29,12 +25,14 @@ Printed = tuple[str, int]  # text, and how tightly it binds
 def _shared_under(roots: Iterable[Expr]) -> set[Expr]:
     seen: set[Expr] = set()
     shared: set[Expr] = set()
-    level = list(roots)
-    while level:
-        uses = Counter([node for node in level if node.args])
-        shared.update([node for node, count in uses.items() if count > 1 or node in seen])
-        level = list(chain.from_iterable([operands(node) for node in uses if node not in seen]))
-        seen.update(uses)
+    waiting = list(roots)
+    for node in waiting:  # grows on the way
+        if node in seen:
+            shared.add(node)
+        elif node.depth:
+            seen.add(node)
+            if node.depth > 1:
+                waiting += node.args if node.op in _SIGNS else operands(node, data=False)
     return shared
 
 
@@ -78,17 +76,17 @@ class Printer:
         return name
 
     def _print(self, node: Expr) -> Printed:
-        if type(node) is Var:
-            printed = self._labels.get(node.number) or f"${node.number}", ATOM
-        elif node.op == "const":
-            printed = repr(node), ATOM if node.lo >= 0 else MINUS
-        else:
+        if node.depth:
             printed = self._spelled(node)
-            size = len(printed[0])
-            if (size > _SHORT and node in self._shared) or (size > _LONG and node.depth > _DEEP):
+            shared = node in self._shared
+            if len(printed[0]) > _SHORT and (shared or (len(printed[0]) > _LONG and node.depth > _DEEP)):
                 printed = self._named(quoted(printed[0])), ATOM
-            elif node not in self._shared:
+            elif not shared:
                 return printed
+        elif type(node) is Var:
+            printed = self._labels.get(node.number) or f"${node.number}", ATOM
+        else:
+            printed = repr(node), ATOM if node.lo >= 0 else MINUS
         self._printed[node] = printed
         return printed
 
@@ -102,9 +100,11 @@ class Printer:
             return printed
         if op in _SIGNS and len(args) > 1:
             sign, level = _SIGNS[op]
-            if len(args) == 2:  # most nodes; a comprehension would cost a call
-                return f"{self._tighter(args[0], level)}{sign}{self._tighter(args[1], level)}", level
-            return sign.join([self._tighter(item, level) for item in args]), level
+            texts = []
+            for item in args:  # most nodes come here, and `_tighter` would add a fifth to the time
+                text, binds = self._printed.get(item) or self._print(item)
+                texts.append(text if binds > level else f"({text})")
+            return sign.join(texts), level
         operator = OPERATORS[op]
         if operator.plain:
             arguments = [self.text(item) for item in args]
@@ -141,21 +141,25 @@ class Printer:
         return f"element({array}, {subscripts})", ATOM
 
     def _argument(self, value: Any, kind: Kind) -> str:
-        if kind is Kind.INT or kind is Kind.BOOL:
-            return self.text(value)
+        if type(value) is Table:
+            return self._table(value)
         if kind is Kind.INTS or kind is Kind.BOOLS:
             return self._array(value, None)
+        if kind is Kind.INT or kind is Kind.BOOL:
+            return self.text(value)
         if kind is Kind.MATRIX:
             return f"[{', '.join([self._array(row, None) for row in value])}]"
         if kind is Kind.CONSTANTS:
             return self._once(value, len(value), lambda: f"[{', '.join(map(str, value))}]")
-        return str(value) if kind is Kind.CONSTANT else self._table(value)
+        return str(value)
 
     def _array(self, items: tuple[Expr, ...], shape: tuple[int, ...] | None) -> str:
         """`shape` is None where any will do."""
         name = self._part_of_declared(items, shape)
         if name:
             return name
+        if len(items) < _LONG_ARRAY and not shape:
+            return f"[{', '.join([self.text(item) for item in items])}]"
         layout = shape or (len(items),)
         return self._once(
             (items, layout), len(items), lambda: _bracketed([self.text(x) for x in items], layout)
@@ -177,6 +181,8 @@ class Printer:
             return None
         name = self._labels[items[0].number].partition("[")[0]
         declaration = self._declared[name]
+        if len(items) not in declaration.shape and len(items) != prod(declaration.shape):
+            return None
         cells, offset = declaration.numbers, items[0].number - declaration.first
         parts = [(name, cells, declaration.shape)]
         if len(declaration.shape) == 2:
@@ -194,6 +200,8 @@ class Printer:
         if table.cells.size <= 2 * _LONG_ARRAY and not table.has_stars:
             return str(table.rows)
         if table not in self._arrays:
+            import orjson
+
             data = orjson.dumps(table.cells, option=orjson.OPT_SERIALIZE_NUMPY).decode()
             self._arrays[table] = self._named(data.replace(str(STAR), '"*"'))
         return str(self._arrays[table])

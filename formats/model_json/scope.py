@@ -88,6 +88,8 @@ class Scope(dict[str, Any]):
         return error
 
     def __missing__(self, atom: str) -> Any:
+        if type(array := self._defined.get(atom)) is Named:
+            return self._spread_out(array, array.size)
         if atom[0] == "[":
             value: Any = [integer(number) for number in atom[1:-1].split(",")]
         elif "0" <= atom[0] <= "9":
@@ -101,11 +103,14 @@ class Scope(dict[str, Any]):
             indices = [integer(index) for index in _DIGITS.findall(subscripts)]
             value, size = self._cell(self.spelling(name), indices)
             if isinstance(value, list):
-                self.spread += size
-                self._limits.check("output", self.spread, "items in the arrays of one expression")
-                return value
+                return self._spread_out(value, size)
         self[atom] = value
         return value
+
+    def _spread_out(self, array: list[Any], size: int) -> list[Any]:
+        self.spread += size
+        self._limits.check("output", self.spread, "items in the arrays of one expression")
+        return array
 
     def _numbered(self, atom: str) -> Expr:
         if self.anonymous and _DIGITS.fullmatch(atom, 1) and 2 <= integer(atom[1:]) < self._variables.end:

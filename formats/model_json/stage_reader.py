@@ -25,6 +25,7 @@ from stages.ir.variables import Encoding
 
 VERSION = 1
 CARRIERS = ("", "equals", "at_least", "bits")
+_ENCODING_TYPES = [*[int] * 6, str]
 _HEAD = ("version", "numbering", "end", "helpers")
 _BODY = (
     *("stages", "options", "origins", "origin_names", "shown", "scale"),
@@ -116,7 +117,7 @@ class StageReader:
 
     def _read_encodings(self, item: Any) -> None:
         for entry in listed(item):
-            if type(entry) is not list or [type(part) for part in entry] != [*[int] * 6, str]:
+            if type(entry) is not list or list(map(type, entry)) != _ENCODING_TYPES:
                 raise expected("[variable, equals, at_least, bits, width, offset, carrier]", entry)
             number, encoding = entry[0], Encoding(*entry[1:])
             if not self._fits(number, encoding):
@@ -128,8 +129,12 @@ class StageReader:
         if not 2 <= number < variables.end or encoding.carrier not in CARRIERS or encoding.width < 0:
             return False
         size = variables.domain(number).size
-        blocks = ((encoding.equals, size), (encoding.at_least, size - 1), (encoding.bits, encoding.width))
-        return all(not first or 2 <= first <= variables.end - count for first, count in blocks)
+        equals, at_least, bits, width = encoding[:4]
+        return (
+            (not equals or 2 <= equals <= variables.end - size)
+            and (not at_least or 2 <= at_least <= variables.end - size + 1)
+            and (not bits or 2 <= bits <= variables.end - width)
+        )
 
     def _read_cost(self, item: Any) -> None:
         parts = members(item, ("sense", "variables", "weights", "constant"))

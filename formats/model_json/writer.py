@@ -187,8 +187,7 @@ class _Writer:
 
 
 def _encoding_data(number: int, encoding: Encoding) -> list[Any]:
-    numbers = (number, encoding.equals, encoding.at_least, encoding.bits, encoding.width, encoding.offset)
-    return [*map(int, numbers), encoding.carrier]
+    return [int(number), *map(int, encoding[:-1]), encoding.carrier]
 
 
 def _columns(columns: dict[str, Any]) -> Chunks:

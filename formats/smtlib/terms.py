@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Sequence
 
 from stages.ir.domain import Domain
-from stages.ir.expr import Expr, Var, operands
+from stages.ir.expr import Expr, Var, is_truth, operands
 
 # A term longer than this gets a name. The second also bounds the nesting that a parser meets.
 _LONGEST_REPEATED = 32
@@ -44,19 +45,16 @@ def _applied(function: str, terms: Sequence[str], if_none: str) -> str:
     return terms[0] if terms else if_none
 
 
-def _is_truth(node: Expr) -> bool:
-    """A 0/1 variable is declared Bool, since solvers search and optimise far better over those."""
-    return node.boolean or (type(node) is Var and node.domain.binary)
-
-
 class Printer:
+    """A 0/1 variable is a Bool here, since solvers search and optimise far better over those."""
+
     def __init__(self, names: dict[Expr, str], shared: set[Expr]) -> None:
         self.commands: list[str] = []
         self.has_integers = False
         self.nonlinear = False
         self._shared = shared
-        self._booleans = {node: name for node, name in names.items() if _is_truth(node)}
-        self._integers = {node: name for node, name in names.items() if not _is_truth(node)}
+        self._booleans = {node: name for node, name in names.items() if is_truth(node)}
+        self._integers = {node: name for node, name in names.items() if not is_truth(node)}
         self._definitions = 0
 
     def boolean(self, node: Expr, whole: bool = False) -> str:
@@ -80,7 +78,7 @@ class Printer:
         self.has_integers = True
         if node.op == "const":
             text = self._integers[node] = numeral(node.lo)
-        elif _is_truth(node):
+        elif is_truth(node):
             text = f"(ite {self.boolean(node)} 1 0)"
         else:
             text = _RULES[node.op](self, node)
@@ -106,7 +104,7 @@ class Printer:
     def scaled(self, weight: int, node: Expr) -> str:
         if node.op == "const":
             return numeral(weight * node.lo)
-        if _is_truth(node):
+        if is_truth(node):
             return f"(ite {self.boolean(node)} {numeral(weight)} 0)"
         text = self.integer(node)
         return text if weight == 1 else f"(- {text})" if weight == -1 else f"(* {numeral(weight)} {text})"
@@ -122,14 +120,31 @@ def _connective(function: str, if_none: str = "") -> Rule:
 def _binary(function: str) -> Rule:
     def rule(printer: Printer, node: Expr) -> str:
         a, b = node.args
-        if node.op in ("eq", "ne") and _is_truth(a):
-            if _is_truth(b):
+        if node.boolean and "sum" in (a.op, b.op) and (text := _some_or_all(printer, node)):
+            return text
+        if node.op in ("eq", "ne") and is_truth(a):
+            if is_truth(b):
                 return f"({function} {printer.boolean(a)} {printer.boolean(b)})"
             if b.op == "const" and b.lo in (0, 1):
                 return printer.boolean(a) if b.lo == (node.op == "eq") else f"(not {printer.boolean(a)})"
         return f"({function} {printer.integer(a)} {printer.integer(b)})"
 
     return rule
+
+
+def _some_or_all(printer: Printer, comparison: Expr) -> str:
+    """A count of truths that is only asked whether it is none, or all, is a clause."""
+    a, b = comparison.args
+    count, other = (a, b) if a.op == "sum" else (b, a)
+    if other.op != "const" or not all([is_truth(item) for item in count.args]):
+        return ""
+    test = getattr(operator, comparison.op)
+    holds = [test(k, other.lo) if count is a else test(other.lo, k) for k in range(len(count.args) + 1)]
+    for junction, end in (("or", 0), ("and", -1)):
+        if holds.count(holds[end]) == 1:
+            text = _applied(junction, printer.booleans(count.args), "")
+            return text if holds[end] == (junction == "and") else f"(not {text})"
+    return ""
 
 
 def _ite(printer: Printer, node: Expr) -> str:
@@ -148,8 +163,8 @@ def _sum(printer: Printer, node: Expr) -> str:
 
 def _product(printer: Printer, node: Expr) -> str:
     """A Boolean factor is a condition, which keeps the logic linear."""
-    conditions = [item for item in node.args if _is_truth(item)]
-    factors = [item for item in node.args if not _is_truth(item)]
+    conditions = [item for item in node.args if is_truth(item)]
+    factors = [item for item in node.args if not is_truth(item)]
     printer.nonlinear |= len([item for item in factors if item.op != "const"]) > 1
     text = _applied("*", printer.integers(factors), "1")
     return f"(ite {_applied('and', printer.booleans(conditions), '')} {text} 0)" if conditions else text

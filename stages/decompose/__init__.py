@@ -15,13 +15,14 @@ from stages.decompose.registry import rules_for
 from stages.decompose.tabulation import as_table
 from stages.ir.algebra import eq, simplified
 from stages.ir.domain import Domain
-from stages.ir.errors import CannotHold, ConvertError
+from stages.ir.errors import CannotHold
 from stages.ir.expr import FALSE, TRUE, ConstantArray, Expr, const, mapped_args
 from stages.ir.linear import linear_form, view_of
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.operators import COMPARISONS, CORE, OPERATORS, PARTIAL, mask
 from stages.safen import risky_arguments, with_argument
 from stages.settings import Settings
+from stages.shared.blame import blaming
 from stages.shared.polarity import BOTH, NEGATIVE, OPPOSITE, POSITIVE, weighted_by
 from stages.shared.rewrite import conjuncts
 
@@ -37,7 +38,7 @@ __all__ = [
     "terms",
 ]
 
-_BEYOND_CORE = mask(*set(OPERATORS) - CORE)
+_TOTAL_TERMS = frozenset({"ite", "abs", "mul"})
 _ELEMENT = mask("element")
 _MONOTONE = frozenset({"and", "or", "sum", "min", "max"})
 _DIRECTIONS = {
@@ -49,12 +50,10 @@ _DIRECTIONS = {
 
 def decompose(model: Model, settings: Settings) -> Model:
     model = model.copy()
-    constraints, origins = model.constraints, model.origins
-    model.constraints, model.origins = [], []
     decomposer = _Decomposer(model, settings)
-    try:
-        for constraint, origin in zip(constraints, origins, strict=True):
-            if constraint.contains & _BEYOND_CORE:
+    with blaming(model, lambda: decomposer.context.origin):
+        for constraint, origin in model.take_constraints():
+            if constraint.contains & decomposer.foreign:
                 decomposer.context.origin = origin
                 decomposer.post(constraint)
             else:
@@ -65,8 +64,6 @@ def decompose(model: Model, settings: Settings) -> Model:
             model.objective = decomposer.walk(model.objective, POSITIVE if model.maximize else NEGATIVE)
             decomposer.post(TRUE)
         decomposer.context.stamp_patterns()
-    except ConvertError as error:
-        raise error.at(model.describe(decomposer.context.origin)) from None
     if settings.family == "smt":
         from stages.lift import lift
 
@@ -80,6 +77,9 @@ class _Decomposer:
         self.context = Context(model, settings)
         self.done: tuple[dict[Expr, Expr], ...] = ({}, {}, {}, {})  # by polarity
         self.posted: set[Expr] = set()
+        # SMT-LIB has these functions just as we do, so a term made of them needs no visit.
+        terms = (settings.keep & _TOTAL_TERMS) if settings.family == "smt" else frozenset()
+        self.foreign = mask(*set(OPERATORS) - CORE - terms)
 
     def post(self, constraint: Expr) -> None:
         """The constraint, and all that decomposing it comes to require."""
@@ -87,7 +87,7 @@ class _Decomposer:
         waiting.append(constraint)
         while waiting:
             for part in conjuncts(waiting.popleft()):
-                if part.contains & _BEYOND_CORE:
+                if part.contains & self.foreign:
                     if part in self.posted:
                         continue
                     self.posted.add(part)
@@ -124,7 +124,7 @@ class _Decomposer:
                 return None
             if f.op in CORE or not f.args or f.boolean or f.op in self.settings.keep or f in self.done[BOTH]:
                 continue
-            if y.contains & _BEYOND_CORE or not (y.lo == y.hi or view_of(y)):
+            if y.contains & self.foreign or not (y.lo == y.hi or view_of(y)):
                 continue
             ready = simplified(f.op, self._operands(f, polarity))
             if ready is not f:
@@ -144,7 +144,7 @@ class _Decomposer:
             self.context.summands.update(linear_form(plus, minus)[0])
 
     def walk(self, node: Expr, polarity: int) -> Expr:
-        if not node.contains & _BEYOND_CORE:
+        if not node.contains & self.foreign:
             return node
         if not self.settings.positive:
             polarity = BOTH

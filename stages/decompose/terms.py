@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 from stages.decompose.context import Context
 from stages.decompose.registry import decomposes
-from stages.ir.algebra import ite
-from stages.ir.expr import Expr, Exprs
+from stages.ir.algebra import ite, le
+from stages.ir.expr import Expr, Exprs, const
 
 
 def _tournament(items: Exprs, winner: Callable[[Expr, Expr], Expr]) -> Expr:
@@ -25,14 +25,15 @@ def least(at: Context, *items: Expr) -> Expr:
 
 @decomposes("element", "smt")
 def by_halving(at: Context, items: Exprs, shape: Sequence[int], indices: Exprs) -> Expr:
-    if not shape:
-        return items[0]
-    stride = len(items) // shape[0]
+    index, stride = indices[0], len(items) // shape[0]
 
     def among(lo: int, hi: int) -> Expr:
-        if lo == hi:
-            return by_halving(at, items[lo * stride : (lo + 1) * stride], shape[1:], indices[1:])
-        middle = (lo + hi) // 2
-        return ite(indices[0] <= middle, among(lo, middle), among(middle + 1, hi))
+        if lo < hi:
+            middle = (lo + hi) // 2
+            left, right = among(lo, middle), among(middle + 1, hi)
+            return left if left is right else ite(le(index, const(middle)), left, right)
+        if len(shape) == 1:
+            return items[lo]
+        return by_halving(at, items[lo * stride : (lo + 1) * stride], shape[1:], indices[1:])
 
-    return among(indices[0].lo, indices[0].hi)
+    return among(index.lo, index.hi)

@@ -10,27 +10,23 @@ from dataclasses import replace
 import numpy as np
 
 from stages.flatten.logic import Flattener
-from stages.ir.errors import ConvertError
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.rows import REIFIED, Rows
 from stages.ir.variables import ALWAYS
 from stages.settings import Settings
+from stages.shared.blame import blaming
 from stages.shared.normalize import normalize
 
 
 def flatten(model: Model, settings: Settings) -> Model:
     model = model.copy()
-    constraints, origins = model.constraints, model.origins
-    model.constraints, model.origins = [], []
     flattener = Flattener(model, settings)
-    try:
-        for constraint, origin in zip(constraints, origins, strict=True):
+    with blaming(model, lambda: flattener.origin):
+        for constraint, origin in model.take_constraints():
             flattener.post(constraint, origin)
         if model.objective is not None:
             flattener.origin = OBJECTIVE
             model.cost, model.objective = flattener.cost_of(model.objective, model.maximize), None
-    except ConvertError as error:
-        raise error.at(model.describe(flattener.origin)) from None
     normalize(model)
     if settings.family == "cp":
         _reify_guards(model)

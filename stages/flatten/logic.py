@@ -7,7 +7,7 @@ from math import gcd
 from stages.flatten.numbers import Numbers, Row
 from stages.ir.algebra import all_of, any_of, eq, ne
 from stages.ir.domain import Domain
-from stages.ir.expr import Expr, Var, make
+from stages.ir.expr import Expr, Var, is_truth, make
 from stages.ir.linear import domain_of, linear_form, view_of
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS, CORE
@@ -35,8 +35,9 @@ def _parts(node: Expr, sign: int) -> list[Signed]:
     return [(part, sign) for part in node.args]
 
 
-def _is_truth(node: Expr) -> bool:
-    return node.lo == 0 and node.hi == 1 and (node.boolean or type(node) is Var)
+def _compares_truths(node: Expr) -> bool:
+    a, b = node.args
+    return b.lo < b.hi and is_truth(b) and a.lo < a.hi and is_truth(a)
 
 
 class Flattener(Numbers):
@@ -65,7 +66,7 @@ class Flattener(Numbers):
                 node, sign = node.args[0], -sign
             elif node.op == "member":
                 node = self._membership(*node.args)
-            elif node.op in COMPARISONS and _is_truth(node.args[1]) and _is_truth(node.args[0]):
+            elif node.op in COMPARISONS and _compares_truths(node):
                 node = _ON_TRUTHS[node.op](*[item if item.boolean else item >= 1 for item in node.args])
             else:
                 return node, sign

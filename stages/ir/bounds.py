@@ -78,6 +78,10 @@ def of_any(items: Sequence[Expr]) -> Bounds:
     return min([item.lo for item in items]), max([item.hi for item in items])
 
 
+def of_ite(condition: Expr, a: Expr, b: Expr) -> Bounds:
+    return a.lo if a.lo < b.lo else b.lo, a.hi if a.hi > b.hi else b.hi
+
+
 def of_element(items: Sequence[Expr], shape: Sequence[int], indices: Sequence[Expr]) -> Bounds:
     reached = items[max(indices[0].lo, 0) : max(indices[0].hi + 1, 0)] if len(shape) == 1 else items
     span: Bounds | None = getattr(items, "span", None)  # of a ConstantArray

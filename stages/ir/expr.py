@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import Any
 
 from stages.ir.domain import Domain
-from stages.ir.operators import OPERATORS, Kind
+from stages.ir.operators import OPERATORS
 
 HAS_VARIABLE = 1
 
@@ -161,14 +161,14 @@ def make(op: str, args: tuple[Any, ...]) -> Expr:
     if node is not None:
         return node
     operator = OPERATORS[op]
-    if op == "element" and type(args[0]) is not ConstantArray and all(map(_is_number, args[0])):
-        args = (ConstantArray.of([item.lo for item in args[0]]), *args[1:])
     node = Expr()
     node.op = op
     node.args = args
     contains, depth = operator.bit, 0
     if op == "mul" and len(args) == 2 and "const" in (args[0].op, args[1].op):
         contains = OPERATORS["wsum"].bit  # it is linear, so no stage need look for a product here
+    elif op == "element" and type(args[0]) is not ConstantArray and all(map(_is_number, args[0])):
+        node.args = args = (ConstantArray.of([item.lo for item in args[0]]), *args[1:])
     for operand in args if operator.plain else operands(node, data=False):
         contains |= operand.contains
         if operand.depth > depth:
@@ -188,6 +188,11 @@ def make(op: str, args: tuple[Any, ...]) -> Expr:
     return node
 
 
+def is_truth(node: Expr) -> bool:
+    """Whether it is a Boolean, or a 0/1 variable."""
+    return node.boolean or (type(node) is Var and node.domain.binary)
+
+
 def _is_number(node: Expr) -> bool:
     return node.op == "const" and not node.boolean
 
@@ -199,14 +204,14 @@ def operands(node: Expr, data: bool = True) -> Exprs:
     if not data and type(node.args[0]) is ConstantArray:
         return tuple(node.args[2])
     found: list[Expr] = []
-    for kind, argument in zip(OPERATORS[node.op].kinds, node.args, strict=True):
-        if kind is Kind.INTS or kind is Kind.BOOLS:
-            found += argument
-        elif kind is Kind.INT or kind is Kind.BOOL:
-            found.append(argument)
-        elif kind is Kind.MATRIX:
-            for row in argument:
+    for place, nesting in OPERATORS[node.op].operand_places:
+        if nesting == 1:
+            found += node.args[place]
+        elif nesting:
+            for row in node.args[place]:
                 found += row
+        else:
+            found.append(node.args[place])
     return found
 
 
@@ -216,15 +221,13 @@ def mapped_args(node: Expr, change: Callable[[Expr], Expr]) -> tuple[Any, ...]:
     if operator.plain:
         return tuple([change(operand) for operand in node.args])
     args = list(node.args)
-    for place, kind in enumerate(operator.kinds):
-        if type(args[place]) is ConstantArray:
-            continue
-        if kind is Kind.INTS or kind is Kind.BOOLS:
-            args[place] = tuple([change(item) for item in args[place]])
-        elif kind is Kind.INT or kind is Kind.BOOL:
+    for place, nesting in operator.operand_places:
+        if not nesting:
             args[place] = change(args[place])
-        elif kind is Kind.MATRIX:
+        elif nesting == 2:
             args[place] = tuple([tuple([change(item) for item in row]) for row in args[place]])
+        elif type(args[place]) is not ConstantArray:
+            args[place] = tuple([change(item) for item in args[place]])
     return tuple(args)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from math import prod
@@ -113,6 +113,12 @@ class Model:
     def require(self, constraint: Expr, origin: int) -> None:
         self.constraints.append(constraint)
         self.origins.append(origin)
+
+    def take_constraints(self) -> Iterator[tuple[Expr, int]]:
+        """Each with its origin. The model is left with none, for a stage to require what they become."""
+        taken = zip(self.constraints, self.origins, strict=True)
+        self.constraints, self.origins = [], []
+        return taken
 
     def labels(self) -> dict[int, str]:
         """The user's name, such as `x[2][0]`, of each variable that has one."""

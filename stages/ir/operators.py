@@ -38,18 +38,22 @@ class Operator:
     description: str
     bit: int  # its place in `Expr.contains`
     plain: bool  # every argument is a single expression
+    operand_places: tuple[tuple[int, int], ...]  # the arguments that hold expressions, and how deep in arrays
 
 
 OPERATORS: dict[str, Operator] = {}
 
 _B, _I, _BS, _IS, _M, _C, _CS, _ROWS, _ARCS = Kind
+_NESTING = {_B: 0, _I: 0, _BS: 1, _IS: 1, _M: 2}
 
 
 def _define(name: str, description: str, limits: Callable[..., Bounds] | None = None, **takes: Kind) -> None:
     kinds = tuple(takes.values())
     plain = all(kind in (_B, _I) for kind in kinds)
     bit = 2 << len(OPERATORS)  # the lowest bit is for variables
-    OPERATORS[name] = Operator(name, tuple(takes), kinds, "each" in takes, limits, description, bit, plain)
+    places = tuple((place, _NESTING[kind]) for place, kind in enumerate(kinds) if kind in _NESTING)
+    variadic = "each" in takes
+    OPERATORS[name] = Operator(name, tuple(takes), kinds, variadic, limits, description, bit, plain, places)
 
 
 def _count_of(items: tuple[object, ...], _: object) -> Bounds:
@@ -77,7 +81,7 @@ _define("sub", "`a - b`", lambda a, b: (a.lo - b.hi, a.hi - b.lo), a=_I, b=_I)
 _define("neg", "`-a`", lambda a: (-a.hi, -a.lo), a=_I)
 _define("wsum", "the sum of weight × item", bounds.of_wsum, weights=_CS, X=_IS)
 _define("mul", "the product", bounds.of_mul, each=_I)
-_define("ite", "`a` if `c`, else `b`", lambda c, a, b: bounds.of_any((a, b)), c=_B, a=_I, b=_I)
+_define("ite", "`a` if `c`, else `b`", bounds.of_ite, c=_B, a=_I, b=_I)
 _define("abs", "the absolute value", bounds.of_abs, a=_I)
 _define("min", "the least", lambda *xs: (min([x.lo for x in xs]), min([x.hi for x in xs])), each=_I)
 _define("max", "the greatest", lambda *xs: (max([x.lo for x in xs]), max([x.hi for x in xs])), each=_I)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from stages.ir.errors import BadInput, LimitExceeded
-from stages.ir.expr import FALSE, HAS_VARIABLE, TRUE, ConstantArray, Expr, const, make
+from stages.ir.expr import FALSE, HAS_VARIABLE, TRUE, ConstantArray, Expr, Var, const, make
 from stages.ir.operators import OPERATORS, Kind
 from stages.ir.table import STAR, Table
 
@@ -125,6 +125,8 @@ def constant_value(value: Any, user: str) -> int:
 
 
 def _array(items: Sequence[Any], boolean: bool, user: str) -> tuple[Expr, ...]:
+    if not boolean and set(map(type, items)) <= {Var, Expr}:
+        return tuple(items)
     return tuple([operand(item, boolean, user) for item in flattened(items)])
 
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -116,8 +115,7 @@ class Variables:
         )
 
 
-@dataclass(frozen=True, slots=True)
-class Encoding:
+class Encoding(NamedTuple):
     """The blocks of Booleans that are defined by one integer x with values v₀ < v₁ < …
 
     Each block is given by its first number, or 0 if there is none. Until a stage has written the

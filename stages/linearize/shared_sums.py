@@ -7,6 +7,7 @@ from stages.ir.domain import Domain
 from stages.ir.model import Model
 from stages.ir.rows import AT_MOST, EQUAL, RowBlock, Rows
 from stages.ir.variables import ALWAYS
+from stages.shared.normalize import extremes
 
 _WIDEST = 1000  # values of a shared sum
 
@@ -14,8 +15,11 @@ _WIDEST = 1000  # values of a shared sum
 def share_sums(model: Model) -> None:
     rows = model.rows.joined()
     long = np.flatnonzero(rows.lengths > 3)
+    if len(long) < 2:
+        return
     offsets = offsets_of(rows.lengths)
     shared = np.zeros(len(rows), dtype=bool)
+    least, most = extremes(rows, model.variables.table())
     model.rows = Rows()
     for places in (long[group] for group in groups_of(rows.lengths[long]) if len(group) > 1):
         terms = offsets[places, None] + np.arange(rows.lengths[places[0]])
@@ -25,17 +29,17 @@ def share_sums(model: Model) -> None:
         )
         for members in groups_of(classes) if len(leaders) < len(places) else ():
             if len(members) > 1:
-                shared[places[members]] = _share(model, rows.select(places[members]), signs[members])
+                first = places[members[0]]
+                ends = int(least[first]), int(most[first])
+                shared[places[members]] = _share(model, rows.select(places[members]), signs[members], ends)
     model.rows.add_block(rows.select(~shared))
 
 
-def _share(model: Model, rows: RowBlock, signs: Array) -> bool:
+def _share(model: Model, rows: RowBlock, signs: Array, ends: tuple[int, int]) -> bool:
     """A counter of its own costs each row about as much as its bound is far from the nearer end."""
     length = int(rows.lengths[0])
     variables, weights = rows.variables[:length].tolist(), (rows.weights[:length] * signs[0]).tolist()
-    domains = [model.variables.domain(number) for number in variables]
-    lo = sum(min(w * d.lo, w * d.hi) for w, d in zip(weights, domains, strict=True))
-    hi = sum(max(w * d.lo, w * d.hi) for w, d in zip(weights, domains, strict=True))
+    lo, hi = sorted(end * int(signs[0]) for end in ends)
     sides = np.where(rows.relations == AT_MOST, 1, 2).tolist()
     reaches = [min(bound - lo, hi - bound) + 1 for bound in (rows.bounds * signs).tolist()]
     if hi - lo > _WIDEST or sum(sides) < 3 or sum(map(int.__mul__, sides, reaches)) < hi - lo:

@@ -75,10 +75,8 @@ class Filter(Propagator):
 def collect(model: Model, domains: Domains) -> list[Propagator]:
     """Split the model's conjunctions, and move its constraints on one variable into `domains`."""
     propagators: list[Propagator] = []
-    constraints, origins = model.constraints, model.origins
-    model.constraints, model.origins = [], []
     seen: set[Expr] = set()
-    for constraint, origin in zip(constraints, origins, strict=True):
+    for constraint, origin in model.take_constraints():
         domains.origin = origin
         for part in _parts(constraint):
             if part in seen:

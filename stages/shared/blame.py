@@ -1,6 +1,6 @@
 """Naming the user's constraint or variable in an error from deep inside a stage."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from stages.ir.errors import ConvertError
@@ -8,8 +8,9 @@ from stages.ir.model import Model
 
 
 @contextmanager
-def blaming(model: Model, origin: int) -> Iterator[None]:
+def blaming(model: Model, origin: int | Callable[[], int]) -> Iterator[None]:
+    """A function is asked for the origin when the error comes."""
     try:
         yield
     except ConvertError as error:
-        raise error.at(model.describe(origin)) from None
+        raise error.at(model.describe(origin() if callable(origin) else origin)) from None

@@ -5,12 +5,15 @@ from random import Random
 import numpy as np
 import pytest
 
+from formats.model_json.columns import column_chunks, read_column
+from formats.model_json.document import load
 from formats.model_json.writer import write
 from formats.reading import parse
 from stages.ir.arrays import integers
 from stages.ir.domain import BOOL, Domain
 from stages.ir.errors import BadInput
 from stages.ir.expr import const, make, mapped_args, nodes_under
+from stages.ir.limits import Limits
 from stages.ir.model import Definition, Model, Source
 from stages.ir.rows import AT_MOST, DIFFERENT, REIFIED, Cost, RowBlock
 from stages.ir.variables import Encoding
@@ -99,6 +102,23 @@ def test_every_part_of_a_staged_model_survives(monkeypatch):
     assert_survives(staged_model())
 
 
+@pytest.mark.parametrize("largest", [1, 127, 128, 2**15, 2**23 - 1, 2**31, 2**55, 2**61 - 1, 2**63 - 1])
+@pytest.mark.parametrize("repeats", [1, 9])
+def test_a_long_column_keeps_its_numbers(largest, repeats):
+    numbers = np.tile([largest, -largest, 0, -largest - 1, 1], 18_000).repeat(repeats)
+    text = b"".join(column_chunks(numbers)).decode()
+    assert '"hex"' in text
+    assert read_column(load(text, Limits()), len(numbers)).tolist() == numbers.tolist()
+
+
+def test_hexadecimal_numbers_have_their_lowest_byte_first():
+    assert read_column(load('{"bytes": 2, "hex": ["0201ffff", "0080"]}', Limits()), 3).tolist() == [
+        258,
+        -1,
+        -32768,
+    ]
+
+
 def test_the_size_is_linear_in_the_graph():
     model = Model()
     cells = tuple(map(model.variables.node, model.declare("x", (500,), BOOL).numbers))
@@ -137,6 +157,10 @@ def test_a_plain_model_is_written_as_a_person_would():
         ("stage.clauses.literals", ["2 3 0"], "variable 3 is used as a literal"),
         ("stage.clauses.literals", ["2 99 0"], "outside"),
         ("stage.clauses.literals", ["2 x 0"], "expected integers"),
+        ("stage.clauses.literals", {"bytes": 2, "hex": ["020000"]}, "expected 4 hexadecimal digits"),
+        ("stage.clauses.literals", {"bytes": 1, "hex": ["02zz"]}, "expected 2 hexadecimal digits"),
+        ("stage.clauses.literals", {"bytes": 1, "hex": ["7f00"]}, "outside"),
+        ("stage.clauses.literals", {"bytes": 9, "hex": []}, "from 1 to 8"),
         ("stage.clauses.literals", ["0 2"], "does not end with 0"),
         ("stage.clauses.origins", {"values": ["1"], "times": ["2000000000"]}, "does not fit"),
         ("stage.rows.bounds", ["1"], "stage.rows.bounds: expected 40 numbers, not 1"),
