@@ -136,7 +136,7 @@ def _some_or_all(printer: Printer, comparison: Expr) -> str:
     """A count of truths that is only asked whether it is none, or all, is a clause."""
     a, b = comparison.args
     count, other = (a, b) if a.op == "sum" else (b, a)
-    if other.op != "const" or not all([is_truth(item) for item in count.args]):
+    if other.op != "const" or not all(map(is_truth, count.args)):
         return ""
     test = getattr(operator, comparison.op)
     holds = [test(k, other.lo) if count is a else test(other.lo, k) for k in range(len(count.args) + 1)]

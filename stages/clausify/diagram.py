@@ -7,39 +7,62 @@ bound is small, and propagation is as strong.
 
 import numpy as np
 
-from stages.clausify.order import OrderSum, Terms
+from stages.clausify.order import OrderSum, Terms, extremes
 from stages.ir.arrays import Array, distinct
 from stages.ir.variables import NEVER
 
 
 def encode_as_diagram(writer: OrderSum, bundles: list[Terms], bound: int) -> None:
-    terms = [(values - values[0], row) for values, literals in bundles for row in literals]
-    bound -= sum(int(values[0]) * len(literals) for values, literals in bundles)
-    terms.sort(key=lambda term: -term[0][-1])
-    reachable = _sums_from_each(writer, [values for values, _ in terms], bound)
-    remaining = sum(int(values[-1]) for values, _ in terms)
-    budgets, nodes = np.array([bound], dtype=terms[0][0].dtype), np.array([writer.guard])
-    for (values, literals), sums in zip(terms, reachable[1:], strict=True):
-        remaining -= int(values[-1])
-        left = np.subtract.outer(budgets, values)
-        ranks = np.where(left >= remaining, len(sums), np.searchsorted(sums, left, side="right") - 1)
-        needed = ranks < len(sums)
-        needed[:, 1:] &= ranks[:, 1:] < ranks[:, :-1]
-        alive = distinct(ranks[needed & (ranks >= 0)])
-        children = np.full(len(sums) + 1, NEVER)  # the last is for rank -1, which is over the budget
-        children[alive] = writer.pattern.fresh(len(alive))
-        i, j = np.nonzero(needed)
-        writer.spend(len(i))
-        writer.pattern.each(-nodes[i], -literals[j], children[ranks[i, j]])
-        budgets, nodes = sums[alive], children[alive]
+    bound -= extremes(bundles)[0]
+    bundles = [Terms(values - values[0], literals) for values, literals in bundles]
+    bundles.sort(key=lambda terms: -terms.values[-1])
+    reachable = _sums_from_each(writer, bundles, bound)
+    remaining = extremes(bundles)[1]
+    budgets, nodes = np.array([bound], dtype=bundles[0].values.dtype), np.array([writer.guard])
+    for (values, literals), later in zip(bundles, reachable, strict=True):
+        step, done = int(values[-1]), 0
+        while done < len(literals):
+            sums = later[done]
+            i, j, ranks = _arcs(np.subtract.outer(budgets, values), sums, remaining - step)
+            alive = distinct(ranks[ranks >= 0])
+            layers = 1
+            if np.array_equal(sums[alive], budgets):  # a long row settles, and its layers repeat
+                most = min(len(literals) - done, (remaining - bound - 1) // step)
+                while layers < most and later[done + layers] is sums:
+                    layers += 1
+            writer.spend(layers * len(i))
+            fresh = writer.pattern.fresh(layers, len(alive))
+            children = np.full((layers, len(sums) + 1), NEVER)  # the last is for rank -1, over the budget
+            children[:, alive] = fresh
+            parents = np.concatenate((nodes[None], fresh[:-1])) if layers > 1 else nodes[None]
+            writer.pattern.each(-parents[:, i], -literals[done : done + layers, j], children[:, ranks])
+            budgets, nodes = sums[alive], fresh[-1]
+            done, remaining = done + layers, remaining - layers * step
 
 
-def _sums_from_each(writer: OrderSum, terms: list[Array], bound: int) -> list[Array]:
-    reachable = [terms[0][:1]]
-    work = 0
-    for values in reversed(terms):
-        work += len(values) * len(reachable[-1])
-        writer.consider(work)
-        sums = distinct(np.add.outer(reachable[-1], values))
-        reachable.append(sums[sums <= max(bound, 0)])
-    return reachable[::-1]
+def _arcs(left: Array, sums: Array, remaining: int) -> tuple[Array, Array, Array]:
+    """The node, the value and the child's rank among the sums, of each arc that says something new."""
+    ranks = np.where(left >= remaining, len(sums), sums.searchsorted(left, side="right") - 1)
+    needed = ranks < len(sums)
+    needed[:, 1:] &= ranks[:, 1:] < ranks[:, :-1]
+    i, j = needed.nonzero()
+    return i, j, ranks[i, j]
+
+
+def _sums_from_each(writer: OrderSum, bundles: list[Terms], bound: int) -> list[list[Array]]:
+    """For each term of each bundle, the sums up to the bound that the terms after it can reach."""
+    sums, work = bundles[0].values[:1], 0
+    reachable: list[list[Array]] = []
+    for values, literals in reversed(bundles):
+        reachable.append([])
+        growing = True
+        for _ in range(len(literals)):
+            reachable[-1].append(sums)
+            work += len(values) * len(sums)
+            writer.consider(work)
+            if growing:
+                more = distinct(np.add.outer(sums, values))
+                more = more[more <= max(bound, 0)]
+                growing = len(more) > len(sums)
+                sums = more if growing else sums
+    return [later[::-1] for later in reversed(reachable)]

@@ -83,8 +83,10 @@ def runs_of(values: Array) -> tuple[Array, Array]:
 
 def distinct(values: Array) -> Array:
     """The different values, ascending. `np.unique` costs 15 ms of imports at its first call."""
-    ordered = np.sort(values, axis=None)
-    keep = np.ones(len(ordered), dtype=bool)
+    ordered = values.flatten()
+    ordered.sort()
+    keep = np.empty(len(ordered), dtype=bool)
+    keep[:1] = True
     keep[1:] = ordered[1:] != ordered[:-1]
     return ordered[keep]
 
