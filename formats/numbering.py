@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from formats.text import pieces
 from stages.ir.arrays import Array
 from stages.ir.expr import Var, variables_under
 from stages.ir.model import Model
@@ -57,7 +58,8 @@ def marked(model: Model, literals: Iterable[Array]) -> Array:
     """A mask of the variables of these literals."""
     mask = np.zeros(model.variables.end, dtype=bool)
     for some in literals:
-        mask[np.abs(some)] = True
+        for piece in pieces(len(some)):  # numpy takes twice as long with 32-bit indices
+            mask[np.abs(some[piece]).astype(np.intp)] = True
     mask[: ALWAYS + 1] = False
     return mask
 

@@ -25,10 +25,11 @@ class Items(NamedTuple):
 
 def _groups_of_four() -> Array:
     """Every four digits: at k with leading zeros left out, at 10,000 + k with them."""
-    values = np.arange(10_000)[:, None]
-    leading = values // np.array([1000, 100, 10, 1])
-    digits = (leading % 10 + ord("0")).astype(np.uint8)
-    return np.concatenate((digits * (leading > 0), digits)).view(np.uint32).ravel()
+    digits = np.empty((2, 10_000, 4), np.uint8)
+    for place, unit in enumerate((1000, 100, 10, 1)):
+        digits.reshape(-1, 10, unit, 4)[..., place] = np.frombuffer(b"0123456789", np.uint8)[:, None]
+        digits[0, :unit, place] = 0
+    return digits.view(np.uint32).ravel()
 
 
 _HIGH_GROUP = _groups_of_four()

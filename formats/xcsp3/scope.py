@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from math import prod
 
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
@@ -38,9 +39,10 @@ class Scope(dict[str, tuple[Value, ...]]):
 
     def words(self, text: str) -> list[Value]:
         values: list[Value] = []
+        most = self.limits.variables
         for word in text.split():
             values += self[word]
-            if len(values) > self.limits.variables:
+            if len(values) > most:
                 self.limits.check("variables", len(values), "items in one list")
         return values
 
@@ -79,8 +81,7 @@ class Scope(dict[str, tuple[Value, ...]]):
             numbers = [number for number in numbers if number not in self.holes]
             if not numbers and "[]" not in word and ".." not in word:
                 raise BadInput(f"`{word}` has no domain")
-        node = self.model.variables.node
-        return tuple([node(number) for number in numbers])
+        return tuple(map(self.model.variables.node, numbers))
 
     def matrix(self, word: str) -> list[tuple[Expr, ...]]:
         """The rows of a compact list with two free dimensions, such as `x[][3][1..4]`."""
@@ -108,16 +109,18 @@ def cells_of(word: str, shape: tuple[int, ...], first: int) -> tuple[Sequence[in
     subscripts = rest[:-1].split("][") if bracket else []
     if len(subscripts) != len(shape):
         raise BadInput(f"`{word[:40]}` has {len(subscripts)} indices, and needs {len(shape)}")
-    places, lengths = [0], []
+    stride, free = prod(shape), []
     for subscript, length in zip(subscripts, shape, strict=True):
-        if subscript.isdecimal() and len(subscript) < 30 and int(subscript) < length:
-            index = int(subscript)
-            places = [place * length + index for place in places]
+        stride //= length
+        if subscript.isdecimal() and len(subscript) < 30 and (index := int(subscript)) < length:
+            first += index * stride
         else:
             indices = _index_range(word, subscript, length)
-            places = [place * length + index for place in places for index in indices]
-            lengths.append(len(indices))
-    return [first + place for place in places], lengths
+            free.append(range(indices.start * stride, indices.stop * stride, stride))
+    numbers = [first]
+    for offsets in free:
+        numbers = [number + offset for number in numbers for offset in offsets]
+    return numbers, list(map(len, free))
 
 
 def _index_range(word: str, subscript: str, length: int) -> range:
