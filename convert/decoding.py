@@ -10,8 +10,9 @@ from decimal import Decimal
 from fractions import Fraction
 from math import ceil
 
-from convert.mapfile import FileMap, Fingerprint, Fingerprinting, has_changed, map_beside, read_map
+from convert.mapfile import FileMap, Fingerprint, Fingerprinting, map_beside, read_map
 from convert.solution import Judge, Solution, users_model
+from convert.sources import changed_file, relative_path
 from formats.answer import Answer, Columns, Values
 from formats.answers import read_answer
 from formats.files import read_text
@@ -150,9 +151,9 @@ def decoder_for(
     if not force:
         if os.path.isfile(file) and _fingerprint_of(file, fingerprint.size) != fingerprint:
             raise BadInput(f"it is not the file that {map_path} was written with", _FORCE, file=file)
-        path = os.path.relpath(os.path.realpath(os.path.join(os.path.dirname(map_path), source.path)))
-        if has_changed(source._replace(path=path), limits):
-            raise BadInput(f"the model has changed since {file} was written", _FORCE, file=path)
+        path = relative_path(os.path.join(os.path.dirname(map_path), source.path))
+        if changed := changed_file(source._replace(path=path), limits):
+            raise BadInput(f"the model has changed since {file} was written", _FORCE, file=changed)
     return Decoder(key, Judge(users_model(key.model, limits), key.bound), warn)
 
 

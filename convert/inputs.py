@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from convert.sources import is_minizinc
 from formats.reading import read_model
 from stages.ir.errors import BadInput
 from stages.ir.limits import Limits
@@ -17,7 +18,7 @@ def read_input(
     all_integer: bool = False,
 ) -> Model:
     assumed = "+".join(["all-integer"] * all_integer + [f"bounds={default_bounds}"] * bool(default_bounds))
-    if format.lower() in ("mzn", "minizinc") if format else path.lower().endswith(".mzn"):
+    if is_minizinc(path, format):
         from convert.minizinc.driver import read_minizinc
 
         return read_minizinc(path, data, assumed, limits)

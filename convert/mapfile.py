@@ -13,13 +13,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from convert.sources import relative_path
 from convert.targets import Target
 from formats import numbering
 from formats.files import read_text
 from formats.reading import parse
 from formats.writing import SolverFile
 from stages.ir.domain import Domain
-from stages.ir.errors import BadInput, ConvertError
+from stages.ir.errors import BadInput
 from stages.ir.limits import Limits
 from stages.ir.model import Model, Source
 
@@ -29,16 +30,6 @@ SUFFIX = ".map.json"
 
 def map_beside(path: str) -> str:
     return path + SUFFIX
-
-
-def has_changed(source: Source, limits: Limits | None) -> bool:
-    """Whether its path now holds another text. Of a MiniZinc model we have only the FlatZinc."""
-    if source.path.lower().endswith(".mzn") or not os.path.isfile(source.path):
-        return False
-    try:
-        return read_text(source.path, limits) != source.text
-    except ConvertError:
-        return True
 
 
 class Fingerprint(NamedTuple):
@@ -164,7 +155,7 @@ def map_text(key: FileMap, fingerprint: Fingerprint, folder: str) -> Iterator[by
     """The source's path is given from `folder`, where the map goes."""
     source = key.model.source
     if source is not None and os.path.isfile(source.path):
-        source = source._replace(path=_relative(source.path, folder))
+        source = source._replace(path=relative_path(source.path, folder))
     sections = {
         "map": VERSION,
         "format": key.format,
@@ -180,13 +171,6 @@ def map_text(key: FileMap, fingerprint: Fingerprint, folder: str) -> Iterator[by
     yield ("{\n" + ",\n".join(lines) + ',\n"model": ').encode()
     yield from _names_text(key.model)
     yield b"}\n"
-
-
-def _relative(path: str, folder: str) -> str:
-    try:
-        return os.path.relpath(os.path.realpath(path), os.path.realpath(folder))
-    except ValueError:  # on another drive
-        return os.path.abspath(path)
 
 
 def _names_text(model: Model) -> Iterator[bytes]:

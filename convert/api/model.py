@@ -17,6 +17,7 @@ from convert.api.options import checked_options
 from convert.inputs import read_input
 from convert.mapfile import map_beside
 from convert.solution import Solution
+from convert.sources import files_of
 from convert.targets import FORMATS, limits_in
 from formats.files import STANDARD_STREAM, write_whole
 from formats.reading import format_of_name, parse
@@ -130,7 +131,9 @@ class Model:
         map_path = map_beside(file) if map and file != STANDARD_STREAM else None
         if to == "json":
             return _holding(pipeline.with_goal(self._model, checked_options(options))).save(file)
-        pipeline.refuse_overwriting([self._model.source.path] if self._model.source else [], [file, map_path])
+        pipeline.refuse_overwriting(
+            files_of(self._model.source) if self._model.source else [], [file, map_path]
+        )
         forget_nodes_now_and_then()
         with room_to_work():
             conversion = pipeline.convert_model(self._model, to, checked_options(options))

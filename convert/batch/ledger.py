@@ -13,6 +13,7 @@ from typing import Any
 
 from convert.batch.job import Job, Outcome, Recipe
 from convert.mapfile import map_beside
+from convert.sources import is_minizinc, minizinc_files
 from stages.ir.errors import BadInput
 
 NAME = ".convert-batch.jsonl"
@@ -59,7 +60,10 @@ class Ledger:
 def ingredients_of(job: Job, recipe: Recipe, version: str) -> object:
     """Take them before the job runs: the model may change meanwhile."""
     flags = {name: value for name, value in recipe.flags.items() if not name.startswith(("max_", "debug"))}
-    files = [job.model, *flags.get("data", ()), *flags.get("plugin", ()), flags.get("profile", "")]
+    files = [job.model]
+    if is_minizinc(job.model, flags.get("from")):
+        files = minizinc_files(job.model, flags.get("data", ()))
+    files += [*flags.get("plugin", ()), flags.get("profile", "")]
     stamps = [[os.path.realpath(path), _stamp(path)] for path in files if os.path.isfile(path)]
     return json.loads(json.dumps([version, stamps, flags, recipe.with_map]))
 

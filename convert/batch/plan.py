@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from convert.batch.job import Job
 from convert.mapfile import SUFFIX
+from convert.sources import is_minizinc
 from formats.compression import without_compression
 from formats.files import STANDARD_STREAM
 from formats.reading import format_of_name
@@ -61,7 +62,7 @@ def _search(top: str, output_folder: str, ours: Collection[str]) -> Iterator[_Fo
 
 
 def _looks_like_model(name: str) -> bool:
-    known = format_of_name(name) is not None or name.lower().endswith(".mzn")
+    known = format_of_name(name) is not None or is_minizinc(name)
     return known and not name.startswith(".") and not name.endswith(SUFFIX)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from convert.cli.flags import Flags
 from convert.inputs import read_input
+from convert.sources import files_of
 from convert.targets import limits_in, profile_option
 from stages.ir.errors import BadInput, ConvertError
 from stages.ir.model import Model
@@ -32,7 +33,7 @@ def files_read(path: str, model: Model, flags: Flags) -> list[str]:
     """Those that no output may replace: a stage file's source is one of them."""
     named = [
         path,
-        model.source.path if model.source else "",
+        *(files_of(model.source) if model.source else ()),
         flags.get("profile", ""),
         *flags.get("plugin", ()),
         *flags.get("data", ()),

@@ -12,7 +12,8 @@ from convert import pipeline
 from convert.cli.failures import about, warn
 from convert.cli.flags import SOLVER_FORMATS, Flags
 from convert.cli.inputs import files_read, load, options_in
-from convert.mapfile import has_changed, map_beside
+from convert.mapfile import map_beside
+from convert.sources import changed_file
 from convert.targets import formats_read_by, target_for
 from formats.compression import without_compression
 from formats.files import STANDARD_STREAM, is_stream, write_whole
@@ -78,7 +79,7 @@ def write_solver_file(path: str, destination: Destination, flags: Flags) -> None
     with room_to_work(), _progress(target.settings, output) as progress:
         model = load(path, flags)
         pipeline.refuse_overwriting(files_read(path, model, flags), (output, map_path))
-        if model.stages and model.source and has_changed(model.source, target.settings.limits):
+        if model.stages and model.source and changed_file(model.source, target.settings.limits):
             model.source = model.source._replace(path="")  # that name means another file here
         if progress:
             progress.after("read", model)

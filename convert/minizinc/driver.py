@@ -8,17 +8,19 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Sequence
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, mkdtemp
 
 from convert.minizinc.library import library_files
-from formats.files import STANDARD_STREAM, display_name, write_whole
-from formats.reading import parse
+from convert.sources import record_of
+from formats.files import STANDARD_STREAM, display_name, read_text, write_whole
+from formats.reading import format_of_name, parse
 from stages.ir.errors import BadInput, ConvertError
 from stages.ir.limits import Limits
 from stages.ir.model import Model, Source
 
 NAME = "cp-convert"
 _PROGRAM = [sys.executable, "-P", "-m", "convert.minizinc"]  # -P: no imports from the user's folder
+_FLATTENING = ("--compile", "--output-fzn-to-stdout", "--no-output-ozn", "--output-mode", "dzn")
 
 # Flags that MiniZinc hands on to us, each with one value. Its own `--solver` is taken.
 EXTRA_FLAGS = {
@@ -79,12 +81,9 @@ def read_minizinc(path: str, data: Sequence[str], assumed: str = "", limits: Lim
     for file in (path, *data):
         if file != STANDARD_STREAM and not os.path.isfile(file):
             raise BadInput("cannot read it: there is no such file", file=file)
-    inputs = ["--input-from-stdin"] if path == STANDARD_STREAM else ["--model", os.path.abspath(path)]
-    inputs += [word for file in data for word in ("--data", os.path.abspath(file))]
+    record = "" if path == STANDARD_STREAM else record_of(path, data)
     try:
-        with TemporaryDirectory(prefix="convert-") as folder:
-            flags = ["--compile", "--output-fzn-to-stdout", "--no-output-ozn", "--output-mode", "dzn"]
-            text = _minizinc(["--solver", _write_solver(folder, "0"), *flags, *inputs])
+        text = _flattened(path, data, limits)
     except ConvertError as error:
         raise error.at(file=name) from None
     try:
@@ -92,8 +91,34 @@ def read_minizinc(path: str, data: Sequence[str], assumed: str = "", limits: Lim
     except ConvertError as error:
         error.place = error.place and f"{error.place} of its FlatZinc"
         raise error.at(file=name) from None
-    model.source = Source(name, format, text)
+    model.source = Source(name, format, text + record)
     return model
+
+
+def _flattened(path: str, data: Sequence[str], limits: Limits | None) -> str:
+    with TemporaryDirectory(prefix="convert-") as folder:
+        words = ["--solver", _write_solver(folder, "0"), *_FLATTENING]
+        if path == STANDARD_STREAM:
+            words.append("--input-from-stdin")
+        elif (model := _as_taken(path, ".mzn", folder, limits)).startswith(folder):
+            words += ["--model", model, "--search-dir", os.path.dirname(os.path.abspath(path))]
+        else:
+            words += ["--model", model]
+        for file in data:
+            suffix = ".json" if format_of_name(file) == "json" else ".dzn"
+            words += ["--data", _as_taken(file, suffix, folder, limits)]
+        return _minizinc(words)
+
+
+def _as_taken(path: str, suffix: str, folder: str, limits: Limits | None) -> str:
+    """MiniZinc takes only plain UTF-8 under its own suffixes, so any other file is copied to `folder`."""
+    with open(path, "rb") as file:
+        start = file.read(4)
+    if path.endswith(suffix) and start[:1].isascii() and b"\0" not in start:
+        return os.path.abspath(path)
+    copy = os.path.join(mkdtemp(dir=folder), os.path.basename(path).removesuffix(suffix) + suffix)
+    write_whole(copy, [read_text(path, limits).encode()])
+    return copy
 
 
 def _minizinc(arguments: list[str]) -> str:

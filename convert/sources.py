@@ -1,0 +1,101 @@
+"""The files that a model came from, and whether they still say the same.
+
+The source of a MiniZinc model is its FlatZinc. A comment on the last line of that text has a
+checksum for each file that MiniZinc read, and so travels wherever the source does.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import zlib
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+from formats.compression import without_compression
+from formats.files import read_text
+from stages.ir.errors import ConvertError
+from stages.ir.limits import Limits
+from stages.ir.model import Source
+
+_RECORD = "\n% flattened from "
+# Comments and strings are matched too, so that nothing is found inside them.
+_INCLUDE = rb'%[^\n]*|/\*.*?\*/|\binclude\s*"([^"\n\0]*)"|"(?:\\.|[^"\\\n])*"'
+
+
+def is_minizinc(path: str, format: str | None = None) -> bool:
+    if format:
+        return format.lower() in ("mzn", "minizinc")
+    return without_compression(path).lower().endswith(".mzn")
+
+
+def minizinc_files(model: str, data: Sequence[str]) -> list[str]:
+    """The real paths of a model, its data, and what they include from outside MiniZinc's library."""
+    files = [os.path.realpath(path) for path in (model, *data)]
+    for file in files:  # it grows
+        for name in filter(None, re.findall(_INCLUDE, _content(file), re.DOTALL)):
+            places = (os.path.join(os.path.dirname(near), os.fsdecode(name)) for near in (file, model))
+            found = next((os.path.realpath(place) for place in places if os.path.isfile(place)), None)
+            if found and found not in files:
+                files.append(found)
+    return files
+
+
+def record_of(model: str, data: Sequence[str]) -> str:
+    """The line to end a MiniZinc model's FlatZinc with. Its paths start from the model's folder."""
+    folder = os.path.dirname(os.path.realpath(model))
+    checksums = {relative_path(file, folder): _checksum(file) for file in minizinc_files(model, data)}
+    return f"{_RECORD}{json.dumps(checksums)}\n"
+
+
+def files_of(source: Source) -> Iterable[str]:
+    return _recorded(source) or [source.path]
+
+
+def changed_file(source: Source, limits: Limits | None) -> str | None:
+    """One of the source's files that is still in its place, and now holds something else."""
+    if not os.path.isfile(source.path):
+        return None
+    if recorded := _recorded(source):
+        changed = (file for file, crc in recorded.items() if os.path.isfile(file) and _checksum(file) != crc)
+        return next(map(relative_path, changed), None)
+    with suppress(ConvertError):
+        # Without a record, a MiniZinc model has nothing to be compared with.
+        if is_minizinc(source.path) or read_text(source.path, limits) == source.text:
+            return None
+    return source.path
+
+
+def relative_path(path: str, folder: str = os.curdir) -> str:
+    try:
+        return os.path.relpath(os.path.realpath(path), os.path.realpath(folder))
+    except ValueError:  # on another drive
+        return os.path.abspath(path)
+
+
+def _recorded(source: Source) -> dict[str, object]:
+    """The checksum of each path. A `.fzn` file of the user's is its own source, whatever it ends in."""
+    start = source.text.rfind(_RECORD) if source.format.startswith("fzn") else -1
+    if start < 0 or source.path.lower().endswith(".fzn"):
+        return {}
+    folder = os.path.dirname(os.path.realpath(source.path))
+    try:
+        checksums = json.loads(source.text[start + len(_RECORD) :])
+        return {os.path.join(folder, name): crc for name, crc in checksums.items()}
+    except (ValueError, AttributeError, RecursionError):
+        return {}
+
+
+def _checksum(path: str) -> int:
+    return zlib.crc32(_content(path))
+
+
+def _content(path: str) -> bytes:
+    """Its text however it was saved, or else its bytes: MiniZinc takes some that we would refuse."""
+    if os.path.isfile(path):
+        with suppress(ConvertError):
+            return read_text(path).encode()
+        with suppress(OSError), open(path, "rb") as file:
+            return file.read()
+    return b""
