@@ -5,9 +5,10 @@ from itertools import repeat
 
 import numpy as np
 
+from formats.nodes import all_of
 from stages.ir.arrays import Array, integers, sum_segments
 from stages.ir.domain import BOOL
-from stages.ir.expr import TRUE, Expr, const, make
+from stages.ir.expr import Expr, const, make
 from stages.ir.limits import Limits
 from stages.ir.model import Declaration, Model
 from stages.ir.rows import Cost
@@ -35,8 +36,7 @@ def products(model: Model, literals: Array, lengths: Array) -> list[Expr]:
     factors = [nodes[n] for n in flat]
     found, start = [], 0
     for length in lengths.tolist():
-        run = tuple(factors[start : start + length])
-        found.append(make("and", run) if length > 1 else run[0] if run else TRUE)
+        found.append(all_of(factors[start : start + length]))
         start += length
     return found
 
@@ -45,7 +45,7 @@ def weighted_sum(weights: Sequence[int], items: Sequence[Expr]) -> Expr:
     return make("wsum", (tuple(weights), tuple(items))) if items else const(0)
 
 
-def cost_of(literals: Array, weights: Array, constant: int = 0) -> Cost:
+def merged_cost(literals: Array, weights: Array, constant: int = 0) -> Cost:
     """Σ weight × literal + constant, over distinct variables."""
     negative = literals < 0
     constant += sum(weights[negative].tolist())
@@ -60,6 +60,6 @@ def cost_of(literals: Array, weights: Array, constant: int = 0) -> Cost:
 def set_objective(model: Model, weights: Array, literals: Array, lengths: Array) -> None:
     """Σ weight × product. A product gets no helper variable, so every solution's objective is exact."""
     if (lengths <= 1).all():
-        model.cost = cost_of(literals, weights[lengths == 1], sum(weights[lengths == 0].tolist()))
+        model.cost = merged_cost(literals, weights[lengths == 1], sum(weights[lengths == 0].tolist()))
     else:
         model.objective = weighted_sum(weights.tolist(), products(model, literals, lengths))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from formats.boolean_program import cost_of, scalars
+from formats.boolean_program import merged_cost, scalars
 from formats.tokens import Number, error_at, number, quoted
 from formats.unbounded import Assumptions, Bound, Inequality, derive_bounds, merged
 from stages.ir.arrays import Array, integers, offsets_of, reduce_segments, widened
@@ -71,6 +71,12 @@ class Program:
     constant: Number = 0
     maximize: bool = False
 
+    @staticmethod
+    def empty() -> "Program":
+        nothing = np.zeros(0, dtype=np.int64)
+        terms = Terms(nothing, nothing, [], nothing)
+        return Program([], nothing, terms, [], [], nothing.astype(bool), [], [], [])
+
 
 class _Scaled(NamedTuple):
     """Whole coefficients, row by row, and each row's factor. The objective comes first."""
@@ -84,9 +90,8 @@ class _Scaled(NamedTuple):
 def model_of(program: Program, limits: Limits, assumptions: Assumptions) -> Model:
     limits.check("variables", len(program.names), "variables")
     lengths, columns, weights, factors = _scaled(program)
-    rows, exact = _rows(
-        program, _Scaled(lengths[1:], columns[lengths[0] :], weights[lengths[0] :], factors[1:])
-    )
+    costs = lengths[0]  # how many terms the objective has
+    rows, exact = _rows(program, _Scaled(lengths[1:], columns[costs:], weights[costs:], factors[1:]))
     if not assumptions.all_integer:
         _refuse_continuous(program, rows.select(exact))
     model = Model(declared=scalars(program.names))
@@ -98,11 +103,9 @@ def model_of(program: Program, limits: Limits, assumptions: Assumptions) -> Mode
     model.rows.add_block(rows)
     model.origin_names = {row: name for row, name in enumerate(program.row_names) if name}
     _add_functions(program, model)
-    if program.constant or weights[: lengths[0]].any():  # zeros are how these formats ask for any solution
+    if program.constant or weights[:costs].any():  # zeros are how these formats ask for any solution
         model.scale, model.maximize = factors[0], program.maximize
-        model.cost = cost_of(
-            columns[: lengths[0]] + 2, weights[: lengths[0]], int(program.constant * model.scale)
-        )
+        model.cost = merged_cost(columns[:costs] + 2, weights[:costs], int(program.constant * model.scale))
     return model
 
 
@@ -136,7 +139,7 @@ def _halves(program: Program, factors: list[int]) -> Iterator[tuple[int, int, in
 
 
 def _rows(program: Program, scaled: _Scaled) -> tuple[RowBlock, Array]:
-    """The rows, and which of them are equations that always hold. For now any guard is NEVER."""
+    """The rows, and which of them are equations that always hold. NEVER stands for each guard."""
     halves = list(_halves(program, scaled.factors))
     origins, signs, relations = (np.array([half[k] for half in halves], dtype=np.int64) for k in range(3))
     guards = np.full(len(scaled.lengths), ALWAYS)
@@ -152,11 +155,8 @@ def _listed(rows: RowBlock, marked: Array) -> Iterator[tuple[list[int], list[int
     """(columns, weights, relation, bound) of each unguarded row that has a marked column."""
     touched = reduce_segments(np.logical_or, marked[rows.variables - 2], rows.lengths)
     rows = rows.select(touched & (rows.guards == ALWAYS))
-    columns, weights, offsets = (
-        (rows.variables - 2).tolist(),
-        rows.weights.tolist(),
-        offsets_of(rows.lengths).tolist(),
-    )
+    columns, weights = (rows.variables - 2).tolist(), rows.weights.tolist()
+    offsets = offsets_of(rows.lengths).tolist()
     for start, end, relation, bound in zip(
         offsets, offsets[1:], rows.relations.tolist(), rows.bounds.tolist(), strict=False
     ):

@@ -12,9 +12,7 @@ from stages.ir.errors import BadInput, LimitExceeded
 from stages.ir.limits import MAX_BITS
 
 Bound = int | float  # a float is infinite
-Inequality = tuple[
-    Sequence[int], Sequence[int], int
-]  # Σ weight × variable ≤ bound: (variables, weights, bound)
+Inequality = tuple[Sequence[int], Sequence[int], int]  # (variables, weights, bound) of a sum ≤ bound
 
 _RANGE = re.compile(r"(-?[0-9]{1,999})\.\.(-?[0-9]{1,999})")
 

@@ -8,6 +8,7 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from formats.nodes import all_of, any_of, equals, shifted
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, Var, const, make
@@ -35,20 +36,6 @@ def applying(op: str) -> Callable[..., Expr]:
     return lambda *args: make(op, args)
 
 
-def all_of(items: Sequence[Expr]) -> Expr:
-    return make("and", tuple(items)) if len(items) > 1 else items[0] if items else TRUE
-
-
-def any_of(items: Sequence[Expr]) -> Expr:
-    return make("or", tuple(items)) if len(items) > 1 else items[0] if items else FALSE
-
-
-def shifted(item: Expr, by: int) -> Expr:
-    if item.op == "const":
-        return const(item.lo + by)
-    return make("sum", (item, const(by))) if by else item
-
-
 def within(item: Expr, values: Domain) -> Expr:
     """The item is in the set. Sides that its bounds settle are left out, so it must be defined."""
     values = values.within(item.lo, item.hi)
@@ -59,7 +46,7 @@ def within(item: Expr, values: Domain) -> Expr:
 
 def _between(item: Expr, lo: int, hi: int) -> Expr:
     if lo == hi and item.lo < item.hi:
-        return make("eq", (item, const(lo)))
+        return equals(item, lo)
     sides = [make("ge", (item, const(lo)))] if item.lo < lo else []
     return all_of([*sides, make("le", (item, const(hi)))] if hi < item.hi else sides)
 
@@ -146,15 +133,13 @@ define("bool_le", "bb", applying("implies"))
 define("bool_ge", "bb", lambda a, b: make("implies", (b, a)))
 define("bool_lt", "bb", lambda a, b: make("and", (make("not", (a,)), b)))
 define("bool_gt", "bb", lambda a, b: make("and", (a, make("not", (b,)))))
-define("bool_and", "bb", applying("and"))
-define("bool_or", "bb", applying("or"))
 define("bool_clause", "BB", _clause)
-define("array_bool_and", "B", all_of)
-define("array_bool_or", "B", any_of)
-define("array_bool_xor", "B", lambda items: make("xor", items) if items else FALSE)
-for _name in ("bool_and", "bool_or", "array_bool_and", "array_bool_or", "array_bool_xor"):
-    _letters, _, _build = PREDICATES[_name, 1 if _name.startswith("array") else 2]
-    define(_name, f"{_letters}=b", _build)
+for _result in ("", "=b"):
+    define("bool_and", f"bb{_result}", applying("and"))
+    define("bool_or", f"bb{_result}", applying("or"))
+    define("array_bool_and", f"B{_result}", all_of)
+    define("array_bool_or", f"B{_result}", any_of)
+    define("array_bool_xor", f"B{_result}", lambda items: make("xor", items))
 define("bool_xor", "bb=b", applying("xor"))
 
 for _type, _letters in {"int": "iI=i", "bool": "iB=b"}.items():

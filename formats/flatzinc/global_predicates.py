@@ -8,13 +8,12 @@ from itertools import combinations
 from math import prod
 from typing import Any
 
-from formats.flatzinc.builtins import all_of, any_of, define, element, extreme, shifted, within
+from formats.flatzinc.builtins import define, element, extreme, within
+from formats.nodes import all_of, any_of, shifted
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const, make
 from stages.ir.signature import call
-
-_ZERO = const(0)
 
 
 def _calling(op: str) -> Callable[..., Expr]:
@@ -90,25 +89,20 @@ def _lex(strict: bool, left: Exprs, right: Exprs) -> Expr:
 
 def _strict_disjunctive(starts: Exprs, durations: Exprs, present: Exprs | None = None) -> Expr:
     """A task of length 0 may not sit inside another."""
-    tasks = _paired(starts, durations)
-    ends = [make("sum", task) for task in tasks]
+    ends = [make("sum", task) for task in _paired(starts, durations)]
     if present is None:
-        whole, absent = call("no_overlap", (starts, durations)), []
+        whole = call("no_overlap", (starts, durations))
     else:
         whole = call("no_overlap_optional", (starts, durations, present))
-        absent = [make("not", (flag,)) for flag in present]
-    apart = [
-        any_of(
-            [
-                make("le", (ends[i], starts[j])),
-                make("le", (ends[j], starts[i])),
-                *(absent and [absent[i], absent[j]]),
-            ]
-        )
-        for i, j in (combinations(range(len(tasks)), 2) if any(d.lo <= 0 for d in durations) else ())
-        if durations[i].lo <= 0 or durations[j].lo <= 0
-    ]
-    return all_of([whole, *apart])
+    if all(duration.lo > 0 for duration in durations):
+        return whole
+
+    def apart(i: int, j: int) -> Expr:
+        absent = [make("not", (present[k],)) for k in (i, j)] if present else []
+        return any_of([make("le", (ends[i], starts[j])), make("le", (ends[j], starts[i])), *absent])
+
+    pairs = combinations(range(len(ends)), 2)
+    return all_of([whole, *[apart(i, j) for i, j in pairs if min(durations[i].lo, durations[j].lo) <= 0]])
 
 
 def _counts_between(items: Exprs, values: Sequence[int], lows: Sequence[int], highs: Sequence[int]) -> Expr:
@@ -272,7 +266,7 @@ define(
 define(
     _standard("seq_precede_chain_int") + " chuffed_seq_precede",
     "I",
-    lambda xs: call("precedence", (xs, _possible([_ZERO, *xs], Domain.between(1, 2**63)))),
+    lambda xs: call("precedence", (xs, _possible([const(0), *xs], Domain.between(1, 2**63)))),
 )
 
 for _name, _op in {"maximum": "max", "minimum": "min"}.items():

@@ -11,10 +11,11 @@ from __future__ import annotations
 from itertools import product
 from typing import Any
 
-from formats.flatzinc.builtins import Predicate, equal, is_total, linear, shifted, within
+from formats.flatzinc.builtins import Predicate, equal, is_total, linear, within
 from formats.flatzinc.linear_bounds import bound_open_unknowns
 from formats.flatzinc.predicates import checked, constraint_of, predicate_for
 from formats.flatzinc.syntax import Call, Items, Unknown, items_of
+from formats.nodes import shifted
 from formats.unbounded import NOTHING_ASSUMED, Assumptions
 from stages.ir.domain import BOOL, Domain
 from stages.ir.errors import ConvertError
@@ -206,14 +207,13 @@ class _Builder:
             place = int(call.arguments[0] is defined)
             other: Expr = self._argument(call.arguments[place], "i", place)
             return other
-        weights, terms = (
-            [*self._argument(call.arguments[0], "C", 0), -1],
-            [*call.arguments[1], call.arguments[2]],
-        )
+        weights = [*self._argument(call.arguments[0], "C", 0), -1]
+        terms = [*call.arguments[1], call.arguments[2]]
         if len(weights) != len(terms):
             return self._applied(call, None)  # which says what is wrong
         place = next(k for k, term in enumerate(terms) if term is defined and abs(weights[k]) == 1)
-        sign, _ = -weights.pop(place), terms.pop(place)
+        sign = -weights.pop(place)
+        del terms[place]
         nodes = checked(tuple([self._node(term) for term in terms]), "I", 1)
         pairs = [(sign * weight, node) for weight, node in zip(weights, nodes, strict=True)]
         varying = [(weight, node) for weight, node in pairs if node.op != "const"]

@@ -38,6 +38,7 @@ _LABEL = re.compile(r'mzn_constraint_name\s*\(\s*"([0-9]+)"')
 _OUTPUT_ARRAY = re.compile(r"\boutput_array\s*\(\s*\[([^\[\]]*)\]")
 _ANOTHER_ITEM = re.compile(r"\n(?<! of\n)[ \t]*+(?:constraint|var|array|solve)\s")
 _NO_FLOATS = "floats are not read: only integer and Boolean models can be converted"
+_IF_MINIZINC = "if this is MiniZinc and not FlatZinc, give the file the suffix .mzn"
 
 
 class Unknown:
@@ -306,6 +307,3 @@ class _Parser:
         if type(domain) is not Domain or domain.has_holes:
             raise BadInput(f"{quoted(text.strip())} is not an index set")
         return (domain.lo, domain.hi) if domain.size else (1, 0)
-
-
-_IF_MINIZINC = "if this is MiniZinc and not FlatZinc, give the file the suffix .mzn"

@@ -15,7 +15,6 @@ RESULT = "result"
 FROM_ONE = "from_one"  # the solver counts this index from 1, so the writer adds 1
 DISTINCT = "distinct"  # for a result, the writer makes the copy
 PAIR = "pair"  # exactly two, as separate arguments
-
 CONSTANT = "constant"
 
 _OF_VALUES = (CONSTANT, "nonnegative", "positive")

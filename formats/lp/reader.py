@@ -98,8 +98,7 @@ class _Reader:
         self.values: list[Number] = []
         self.integers: list[Array] = []
         self.binaries: list[int] = []
-        nothing = np.zeros(0, dtype=np.int64)
-        self.program = Program([], nothing, Terms(nothing, nothing, [], nothing), [], [], nothing, [], [], [])
+        self.program = Program.empty()
 
     def take(self, section: Section) -> None:
         if section.kind == "functions":

@@ -113,9 +113,7 @@ def _spelled(name: str) -> str:
 
 class _Reader:
     def __init__(self) -> None:
-        nothing = np.zeros(0, dtype=np.int64)
-        terms = Terms(nothing, nothing, [], nothing)
-        self.program = Program([], nothing, terms, [], [], nothing.astype(bool), [], [], [])
+        self.program = Program.empty()
         self.objective = ""
         self.row_numbers: dict[str, int] = {}
         self.column_numbers: dict[str, int] = {}
@@ -168,6 +166,10 @@ class _Reader:
     def columns(self, tokens: Tokens) -> None:
         if self.column_numbers:
             raise tokens.error(0, "a second COLUMNS section")
+        if self.objective and self.row_numbers.get(self.objective) != COST:
+            raise tokens.error(
+                0, f"ROWS has no N row {quoted(_spelled(self.objective))}, which OBJNAME names"
+            )
         starts, counts, integer = _without_markers(tokens)
         odd = np.flatnonzero((counts != 3) & (counts != 5))
         if len(odd):
@@ -178,10 +180,8 @@ class _Reader:
         self.column_numbers = dict(zip(names, range(len(names)), strict=True))
         program = self.program
         program.names = list(map(_spelled, names))
-        program.lines, program.integer = (
-            np.zeros(len(names), dtype=np.int64),
-            np.zeros(len(names), dtype=bool),
-        )
+        program.lines = np.zeros(len(names), dtype=np.int64)
+        program.integer = np.zeros(len(names), dtype=bool)
         program.lines[columns[::-1]] = tokens.lines[starts[::-1]]
         program.integer[columns[integer]] = True
         pairs = np.concatenate((starts + 1, starts[counts == 5] + 3))

@@ -19,9 +19,8 @@ from stages.ir.model import OBJECTIVE, Model
 from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, RowBlock
 from stages.ir.variables import ALWAYS
 
-_PIECES = re.compile(
-    rf"[+-]?{NUMBER}|(?:min|max|soft):|[^\W\d][^\s;<>=!+~*:-]*|[<>!]=|[^*]"
-)  # `3*x1` is `3 x1`
+# A `*` is no piece, so `3*x1` is `3 x1`.
+_PIECES = re.compile(rf"[+-]?{NUMBER}|(?:min|max|soft):|[^\W\d][^\s;<>=!+~*:-]*|[<>!]=|[^*]")
 _DECLARED = re.compile(r"\s*\*\s*#variable=\s*([0-9]{1,18})")
 _NUMBERED = re.compile(r"x[1-9][0-9]{0,17}")
 
@@ -156,28 +155,18 @@ class _File:
     def add_rows(self, model: Model, terms: _Terms) -> list[tuple[int, Expr]]:
         """Add the hard rows, and return the soft ones with their weights."""
         places = np.flatnonzero(self.kinds == ord("r"))
-        words, which = self.tokens[places].table()
-        bounds = self.integers_at(places + 1)
+        relations, bounds = self.tokens[places], self.integers_at(places + 1)
         lengths = np.bincount(terms.rows, minlength=len(places))
         brackets = np.flatnonzero(self.kinds == ord("["))
         weights = dict(zip(self.row_of[brackets].tolist(), self.soft_weights(brackets), strict=True))
         plain = np.ones(len(places), dtype=bool)
         plain[terms.rows[terms.lengths > 1]] = plain[self.row_of[brackets]] = False
-
-        relations, signs, shifts = (
-            np.array([_RELATIONS[word][:3] for word in words], int).reshape(-1, 3)[which].T
-        )
-        linear = terms.select(plain[terms.rows])
-        signed, limits = linear.weights * signs[linear.rows], (bounds * signs + shifts)[plain]
-        origins = np.flatnonzero(plain)
-        model.rows.add_block(
-            RowBlock.of(lengths[plain], linear.literals, signed, relations[plain], limits, ALWAYS, origins)
-        )
+        model.rows.add_block(_plain_rows(terms, lengths, relations, bounds, plain))
 
         soft = []
         sums = _sums(model, terms.select(~plain[terms.rows]), lengths[~plain])
         for row, total in zip(np.flatnonzero(~plain).tolist(), sums, strict=True):
-            holds = make(_RELATIONS[words[which[row]]].operator, (total, const(int(bounds[row]))))
+            holds = make(_RELATIONS[relations.word(row)].operator, (total, const(int(bounds[row]))))
             if row in weights:
                 soft.append((weights[row], holds))
             else:
@@ -197,6 +186,16 @@ class _File:
             top = int(self.integers_at(np.array([1]))[0])
             if top <= model.objective.hi:
                 model.require(make("lt", (model.objective, const(top))), OBJECTIVE)
+
+
+def _plain_rows(terms: _Terms, lengths: Array, relations: Tokens, bounds: Array, plain: Array) -> RowBlock:
+    """The rows in the mask, which are hard and linear."""
+    words, which = relations.table()
+    kinds, signs, shifts = np.array([_RELATIONS[word][:3] for word in words], int).reshape(-1, 3)[which].T
+    linear = terms.select(plain[terms.rows])
+    weights, bounds = linear.weights * signs[linear.rows], bounds * signs + shifts
+    origins = np.flatnonzero(plain)
+    return RowBlock.of(lengths[plain], linear.literals, weights, kinds[plain], bounds[plain], ALWAYS, origins)
 
 
 def _sums(model: Model, terms: _Terms, lengths: Array) -> list[Expr]:

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from formats.nodes import all_of, any_of, equals
 from formats.xcsp3.scope import Value
 from stages.ir.errors import BadInput
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const, make
@@ -31,22 +32,6 @@ def boolean(node: Expr) -> Expr:
 
 def is_zero_or_one(node: Expr) -> bool:
     return node.lo >= 0 and node.hi <= 1
-
-
-def all_of(items: Exprs) -> Expr:
-    return items[0] if len(items) == 1 else make("and", tuple(items))
-
-
-def any_of(items: Exprs) -> Expr:
-    return items[0] if len(items) == 1 else make("or", tuple(items))
-
-
-def equals(node: Expr, value: int) -> Expr:
-    return make("eq", (node, const(value)))
-
-
-def shifted(node: Expr, amount: int) -> Expr:
-    return make("sum", (node, const(amount))) if amount else node
 
 
 def all_constant(items: Exprs) -> bool:
@@ -168,6 +153,6 @@ def builder_of(name: str, count: int) -> Builder:
 
 
 def same_length(**lists: Sequence[object]) -> None:
-    if len({len(items) for items in lists.values()}) > 1:
+    if len(set(map(len, lists.values()))) > 1:
         lengths = ", ".join(f"<{tag}> has {len(items)}" for tag, items in lists.items())
         raise BadInput(f"the lists must be equally long: {lengths}")

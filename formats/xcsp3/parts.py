@@ -22,6 +22,7 @@ _OPERATOR = re.compile(r"(?<!\w)\(\s*(\w+)\s*,")  # the start of a condition
 _ANY_PARAMETER = re.compile(r"%(?:\.\.\.|[0-9]{1,18})")
 _WRITTEN_OUT = ("start", "final", "transitions")  # their arguments are text: states, or a run of transitions
 _COLLECTIONS = frozenset({Domain, tuple})
+_SHORT_LIST = 64  # not worth counting against the limit on output
 
 
 class Form(NamedTuple):
@@ -149,7 +150,7 @@ class Parts:
     def items_of(self, child: Element) -> Items:
         """A list of expressions, in which a range stands for its values."""
         values: Sequence[Any] = self.values(child.text)
-        if len(values) > 64:
+        if len(values) > _SHORT_LIST:
             self.scope.spend(len(values))
         if _COLLECTIONS.isdisjoint(map(type, values)):
             return tuple(values)
@@ -193,7 +194,7 @@ class Parts:
         return _rectangular([self.items_of(child) for child in self.children("list")], "list")
 
     def conditions(self, child: Element) -> list[Condition]:
-        key = _OPERATOR, child.text
+        key = _split_conditions, child.text
         if key not in self._parsed:
             self._parsed[key] = _split_conditions(child.text)
         return [Condition(operator, self._operand(text)) for operator, text in self._parsed[key]]

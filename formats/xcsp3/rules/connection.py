@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from formats.xcsp3.functions import Condition, any_of, belongs, equals, shifted
+from formats.nodes import any_of, equals, shifted
+from formats.xcsp3.functions import Condition, belongs
 from formats.xcsp3.parts import Items, Parts, reads
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
@@ -31,10 +32,8 @@ def _position(parts: Parts, condition: Condition) -> Iterator[Expr]:
     rank = parts.child("index").choice("rank", ("any", "first", "last"), "any")
     if rank != "any":
         for place, item in enumerate(items):
-            yield make(
-                "implies",
-                (condition.on(item), make("le" if rank == "first" else "ge", (index, const(place)))),
-            )
+            not_past = make("le" if rank == "first" else "ge", (index, const(place)))
+            yield make("implies", (condition.on(item), not_past))
 
 
 @reads("element", "list@startIndex matrix@startRowIndex@startColIndex index@rank value condition")

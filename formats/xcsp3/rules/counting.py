@@ -15,8 +15,7 @@ from stages.ir.expr import Expr, make
 def weighted(parts: Parts, tag: str) -> Expr:
     """The sum of the list, with the weights in this child."""
     items, weights = parts.items("list"), parts.items(tag)
-    if len(items) != len(weights):
-        same_length(**{"list": items, tag: weights})
+    same_length(list=items, **{tag: weights})
     return weighted_sum(weights, items)
 
 

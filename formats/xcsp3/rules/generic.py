@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from formats.xcsp3.functions import any_of, belongs, boolean, is_outside, is_zero_or_one, same_length
+from formats.nodes import any_of
+from formats.xcsp3.functions import belongs, boolean, is_outside, is_zero_or_one, same_length
 from formats.xcsp3.parts import Items, Parts, reads
 from formats.xcsp3.scope import Scope
 from formats.xcsp3.tuples import automaton_of, table_of
@@ -86,11 +87,8 @@ def _diagram(text: str, scope: Scope) -> Table:
 @reads("stretch", "list values widths patterns")
 def stretch(parts: Parts) -> Iterator[Expr]:
     """An automaton whose states are a value and how long it has lasted."""
-    items, values, widths = (
-        parts.items("list"),
-        parts.constants("values"),
-        parts.values(parts.child("widths").text),
-    )
+    items, values = parts.items("list"), parts.constants("values")
+    widths = parts.values(parts.child("widths").text)
     same_length(values=values, widths=widths)
     taken = values_taken(items, parts.scope)
     spans = dict.fromkeys(taken, (1, len(items))) | dict(zip(values, map(_span, widths), strict=True))

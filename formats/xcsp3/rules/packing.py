@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import combinations
 
-from formats.xcsp3.functions import ZERO, Condition, any_of, equals, same_length, shifted, weighted_sum
+from formats.nodes import any_of, equals, shifted
+from formats.xcsp3.functions import ZERO, Condition, same_length, weighted_sum
 from formats.xcsp3.parts import Items, Parts, reads
 from formats.xcsp3.rules.generic import values_taken
 from stages.ir.domain import Domain
@@ -106,9 +107,8 @@ def bin_packing(parts: Parts) -> Iterator[Expr]:
     else:
         conditions = [Condition("le" if tag == "limits" else "eq", item) for item in parts.items(tag)]
     loads = tuple([load for operator, load in conditions if operator == "eq" and isinstance(load, Expr)])
-    if len(loads) == len(conditions) and all(
-        start <= item.lo and item.hi < start + len(loads) for item in bins
-    ):
+    in_range = all(start <= item.lo and item.hi < start + len(conditions) for item in bins)
+    if in_range and len(loads) == len(conditions):
         yield make("bin_packing", (tuple([shifted(item, -start) for item in bins]), sizes, loads))
         return
     parts.scope.spend(len(bins) * len(conditions))

@@ -117,6 +117,7 @@ def test_files_that_scip_writes_have_its_optimum(seed, format, tmp_path):
     [
         ("NAME example", "hello", "line 2: expected `NAME` or `ROWS`"),
         ("    MAX", "    UP", "line 4: expected MAX or MIN"),
+        ("    MAX", "    MAX\nOBJNAME small", "ROWS has no N row `small`"),
         (" G large", " X large", "line 9: expected N, L, G or E"),
         (" G large", " G small", "line 9: row `small` is declared twice"),
         (" x near 1", " x far 1", "line 17: row `far` is not in ROWS"),
