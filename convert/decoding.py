@@ -10,7 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from math import ceil
 
-from convert.mapfile import FileMap, Fingerprint, Fingerprinting, map_beside, read_map
+from convert.mapfile import FileMap, Fingerprint, Fingerprinting, is_nonlinear, map_beside, read_map
 from convert.solution import Judge, Solution, users_model
 from convert.sources import changed_file, relative_path
 from formats.answer import Answer, Columns, Values
@@ -25,6 +25,7 @@ from stages.ir.model import Model
 Warn = Callable[[str], None]
 _TOLERANCE = Fraction(1, 10**6)
 _FORCE = "convert it again, or decode all the same with --force"
+_UNPROVEN = "the model is nonlinear, so `sat` does not prove an optimum; `convert solve` does prove it"
 
 
 def ignore(_: str) -> None:
@@ -93,6 +94,9 @@ class Decoder:
             return True
         if answer.status != "optimal" or answer.doubtful is not None:
             return False
+        if self._is_past_optimizers():
+            self._warn(_UNPROVEN)
+            return False
         if answer.objective is None:
             return True
         # At an optimum the helper variables are tight, so the file's objective is the user's.
@@ -101,6 +105,12 @@ class Decoder:
             return True
         self._warn(f"the solver claims an optimum of {round(claimed)}, but its values give {best.objective}")
         return False
+
+    def _is_past_optimizers(self) -> bool:
+        """On nonlinear terms, Z3's optimiser may say `sat` at a solution that is not the best."""
+        if self.key.format != "smt2":
+            return False
+        return is_nonlinear(self.judge.model) if self.key.nonlinear is None else self.key.nonlinear
 
     def _bound(self, answer: Answer, objective: float | None) -> int | None:
         goal = self.key.goal

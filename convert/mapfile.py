@@ -21,8 +21,10 @@ from formats.reading import parse
 from formats.writing import SolverFile
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
+from stages.ir.expr import Expr, is_truth, nodes_under
 from stages.ir.limits import Limits
 from stages.ir.model import Model, Source
+from stages.ir.operators import mask
 
 VERSION = 1
 SUFFIX = ".map.json"
@@ -79,14 +81,15 @@ class FileMap:
     bound: int | None  # the user's --bound
     model: Model  # only its variables, names, definitions and source matter
     places: dict[str, Places]  # by carrier: "" for a variable that is itself in the file
+    nonlinear: bool | None = None  # for smt2 with an objective; a map may leave it to the user's model
 
     @staticmethod
     def of(model: Model, target: Target, file: SolverFile) -> FileMap:
         goal = Goal(file.sign, file.offset, _is_constant(model)) if model.optimizes else None
         places = _places(model, file, _needed(model))
-        return FileMap(
-            target.format, len(file.columns), file.names, goal, model.options.get("bound"), model, places
-        )
+        nonlinear = is_nonlinear(model) if goal and target.format == "smt2" else None
+        bound = model.options.get("bound")
+        return FileMap(target.format, len(file.columns), file.names, goal, bound, model, places, nonlinear)
 
     def variables_from(self, values: dict[int, int]) -> dict[int, int]:
         """The value of each variable that the user's names depend on, from those of the file."""
@@ -128,6 +131,20 @@ def _is_constant(model: Model) -> bool:
     return model.objective is not None and model.objective.lo == model.objective.hi
 
 
+def is_nonlinear(model: Model) -> bool:
+    roots = [*model.constraints, *filter(None, [model.objective])]
+    return any(map(_is_nonlinear, nodes_under(roots, mask("mul", "div", "mod", "pow"))))
+
+
+def _is_nonlinear(node: Expr) -> bool:
+    """A Boolean factor is only a condition."""
+    if node.op == "mul":
+        return sum(item.op != "const" and not is_truth(item) for item in node.args) > 1
+    if node.op in ("div", "mod"):
+        return bool(node.args[1].op != "const")
+    return node.op == "pow" and node.lo != node.hi
+
+
 def _needed(model: Model) -> list[int]:
     numbers: list[int] = np.flatnonzero(numbering.named(model)).tolist()
     return numbers
@@ -164,6 +181,7 @@ def map_text(key: FileMap, fingerprint: Fingerprint, folder: str) -> Iterator[by
         "names": key.names and list(key.names),
         "objective": key.goal and key.goal._asdict(),
         "bound": key.bound,
+        **({} if key.nonlinear is None else {"nonlinear": key.nonlinear}),
         "places": {carrier or "itself": places._asdict() for carrier, places in key.places.items()},
         "source": source and source._asdict(),
     }
@@ -203,8 +221,16 @@ def _map_of(data: Any, path: str, limits: Limits | None) -> tuple[FileMap, Finge
     places = {name.replace("itself", ""): Places(**part) for name, part in data["places"].items()}
     model = replace(parse(json.dumps(data["model"]), "json", limits), source=Source(**data["source"]))
     goal = data["objective"] and Goal(**data["objective"])
-    key = FileMap(data["format"], data["count"], data["names"], goal, data["bound"], model, places)
-    numbers = [data["map"], data["count"], *data["file"].values(), *(goal or ()), data["bound"] or 0]
+    nonlinear = data.get("nonlinear")
+    key = FileMap(data["format"], data["count"], data["names"], goal, data["bound"], model, places, nonlinear)
+    numbers = [
+        data["map"],
+        data["count"],
+        *data["file"].values(),
+        *(goal or ()),
+        data["bound"] or 0,
+        nonlinear or 0,
+    ]
     words = [key.format, *data["source"].values(), *(key.names or ())]
     if not all(isinstance(x, int) for x in numbers) or not all(isinstance(x, str) for x in words):
         raise TypeError

@@ -20,7 +20,7 @@ class Program:
     arguments: str = FILE
     time_limit: str = ""  # its flag, with {s} for seconds or {ms} for milliseconds
     stop: int | None = None  # the signal on which it prints its best solution, if only one does
-    optimizes: bool = True
+    optimizes_smt: bool = False
     flags_after: int = 0  # how many arguments must come before the time limit
     profiles: dict[str, str] = field(default_factory=dict)  # for a format that it reads only in a dialect
     per_format: dict[str, str] = field(default_factory=dict)  # arguments
@@ -45,11 +45,15 @@ _PROGRAMS = {
     "cbc": Program(_MIP, "{} solve solu {out}", "sec {s} timeMode elapsed", SIGINT, flags_after=1),
     "lp_solve": Program(("mps",), "-fmps {}", "-timeout {s}"),
     "highs": Program(_MIP, "--solution_file {out} {}", "--time_limit {s}"),
-    "scip": Program((*_MIP, "opb"), "-f {}", stop=SIGINT),
-    "gurobi_cl": Program(_MIP, "MIPGap=0 ResultFile={out} {}", "TimeLimit={s}", SIGINT),
-    "z3": Program(("smt2",), FILE, "-t:{ms}", per_format={"wcnf": "-model {}", "opb": "-model {}"}),
-    "cvc5": Program(("smt2",), FILE, "--tlimit-per={ms}", optimizes=False),
-    "yices": Program(("smt2",), optimizes=False),
+    "scip": Program((*_MIP, "opb"), "-f {}", stop=SIGINT, profiles={"opb": "scip"}),
+    "gurobi_cl": Program(
+        _MIP, "MIPGap=0 ResultFile={out} {}", "TimeLimit={s}", SIGINT, profiles={"opb": "gurobi"}
+    ),
+    "z3": Program(
+        ("smt2",), FILE, "-t:{ms}", optimizes_smt=True, per_format={"wcnf": "-model {}", "opb": "-model {}"}
+    ),
+    "cvc5": Program(("smt2",), FILE, "--tlimit-per={ms}"),
+    "yices": Program(("smt2",)),
     "fzn-gecode": Program(("fzn",), FILE, "-time {ms}", SIGINT),
     "fzn-": Program(("fzn",), FILE, "-t {ms}"),
     "minizinc": Program(("fzn",), "--solver gecode {}", "--time-limit {ms}", SIGINT),

@@ -6,12 +6,14 @@ None of them can be trusted to stop on time, so one that may have to be stopped 
 from __future__ import annotations
 
 import os
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from convert.pipeline import Conversion
 from convert.solving.job import Job
+from formats import magnitudes
 from formats.answer import Answer
 from stages.ir.arrays import magnitude
 from stages.ir.errors import ConvertError, SolverFailed
@@ -21,14 +23,36 @@ LIBRARIES = {
     **dict.fromkeys(("lp", "mps", "opb"), "scip"),
     "smt2": "z3",
 }
-_SAFE_FOR_SCIP = 10**7  # times its tolerance of 10^-9, still far from 1
+_SAFE_FOR_SCIP = 10**5
+_HOPELESS_FOR_SCIP = 10**7  # times its tolerance of 10^-9, still far from 1 below this
+_SCIP_RISK = (
+    "within its tolerances SCIP may give a wrong answer, `unsatisfiable` too: "
+    "use --via wcnf or smt2, or `pip install exact`, which then solves such files"
+)
 _LONGEST_WAIT = 3600.0
 
 
 def library_for(conversion: Conversion) -> str:
     """The `with_...` module that solves this file; nothing for FlatZinc."""
     library = LIBRARIES.get(conversion.target.format, "")
-    return "reading_back" if library == "scip" and _largest_number(conversion) >= _SAFE_FOR_SCIP else library
+    if library != "scip" or (largest := _largest_number(conversion)) < _SAFE_FOR_SCIP:
+        return library
+    if conversion.target.format == "opb" and find_spec("exact"):
+        return "exact"
+    return "reading_back" if largest >= _HOPELESS_FOR_SCIP else library
+
+
+def warnings_for(conversion: Conversion, library: str) -> Sequence[str]:
+    """The writer's, which are about the usual solvers of a format. For OPB, SCIP is not one of those."""
+    model, target, file = conversion
+    if library == "exact":
+        return ()
+    if file.warnings or (library, target.format) != ("scip", "opb"):
+        return file.warnings
+    rows = model.rows.joined()
+    costs = [magnitudes.costs(model.cost.weights)] if model.cost else []
+    numbers = [magnitudes.coefficients(rows), magnitudes.right_sides(rows), *costs]
+    return magnitudes.warn_past(model, _SAFE_FOR_SCIP - 1, numbers, _SCIP_RISK)
 
 
 def _largest_number(conversion: Conversion) -> int:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Generator, Iterator
+from collections import deque
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import replace
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 from convert.decoding import Decoder, Warn, cells_of, ignore
-from convert.mapfile import FileMap, columns_apart
+from convert.mapfile import FileMap, columns_apart, is_nonlinear
 from convert.pipeline import bound_in, convert_model, prepared, with_goal, with_source
 from convert.profiles import PROFILES
 from convert.solution import Judge, OutOfTime, Solution, users_model
@@ -21,7 +22,7 @@ from convert.targets import Options, formats_read_by
 from formats.answer import Answer
 from formats.files import write_whole
 from stages import waterfall
-from stages.ir.errors import BadInput, SolverFailed
+from stages.ir.errors import BadInput
 from stages.ir.expr import const, make, variables_under
 from stages.ir.limits import room_to_work
 from stages.ir.model import OBJECTIVE, Model
@@ -30,35 +31,11 @@ from stages.objective import with_bound, without_objective
 if TYPE_CHECKING:
     from convert.programs import Command
 
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
 # Standard FlatZinc, but refused past Gecode's integers.
 _DEFAULT_PROFILES = {"fzn": {"name": "Gecode", "largest_integer": PROFILES["gecode"]["largest_integer"]}}
-
-
-def solve(
-    model: Model,
-    via: str | None = None,
-    options: Options | None = None,
-    *,
-    solver: str | None = None,
-    time_limit: float | None = None,
-    warn: Warn = ignore,
-) -> Solution:
-    """The best that a solver finds in `time_limit` seconds, checked against the user's model."""
-    *_, verdict = Search(model, via, options, solver, time_limit, warn).improving()
-    return verdict
-
-
-def all_solutions(
-    model: Model,
-    via: str | None = None,
-    options: Options | None = None,
-    *,
-    solver: str | None = None,
-    time_limit: float | None = None,
-    warn: Warn = ignore,
-) -> Iterator[Solution]:
-    """Each assignment of the output names once, whatever its objective. May end in `OutOfTime`."""
-    return Search(model, via, options, solver, time_limit, warn).every()
 
 
 class Search:
@@ -93,6 +70,10 @@ class Search:
         self._warn = warn
         self._warned: set[str] = set()
 
+    def best(self) -> Solution:
+        """The best that the solver finds in time, checked against the user's model."""
+        return deque(self.improving(), maxlen=1)[0]
+
     def improving(self) -> Generator[Solution, None, None]:
         """What is known, each time that grows. It starts with "unknown", and ends with the verdict."""
         yield Solution("unknown")
@@ -100,6 +81,7 @@ class Search:
             yield from map(self._judge.reported, steps)
 
     def every(self) -> Generator[Solution, None, None]:
+        """Each assignment of the output names once, whatever its objective. May end in `OutOfTime`."""
         model = without_objective(self._model) if self._model.optimizes else self._model
         seen: set[str] = set()
         with closing(self._excluding(model) if self._command else self._enumerating(model)) as solutions:
@@ -118,17 +100,17 @@ class Search:
         return made_for if suits else command.program.formats[0]
 
     def _optimizing(self) -> Generator[Solution, None, None]:
+        if self._model.optimizes and not self._solver_proves_optima():
+            return self._tightening()
+        return self._solving(self._model, self._judge)
+
+    def _solver_proves_optima(self) -> bool:
+        """SMT-LIB has no word for an optimum. `sat` means one only from Z3, and only on linear terms."""
         command = self._command
-        takes_objective = self._target.holds_objective and (command is None or command.program.optimizes)
-        if takes_objective or not self._model.optimizes:
-            try:
-                yield from self._solving(self._model, self._judge)
-                return
-            except SolverFailed:
-                # `minimize` is an extension of SMT-LIB, which a program that we do not know may reject.
-                if not (self._model.optimizes and self._format == "smt2" and command and not command.known):
-                    raise
-        yield from self._tightening()
+        if command is None or self._format != "smt2":
+            return self._target.holds_objective
+        optimizes = self._target.holds_objective and command.program.optimizes_smt
+        return optimizes and not is_nonlinear(self._model)
 
     def _solving(self, model: Model, judge: Judge) -> Generator[Solution, None, None]:
         with closing(self._answers(model, judge)) as answers:
@@ -206,12 +188,12 @@ class Search:
             with room_to_work():
                 conversion = convert_model(model, self._format, self._options)
                 write_whole(path, conversion.file.chunks)
-            for warning in conversion.file.warnings:
+            library = "" if self._command else bundled.library_for(conversion)
+            for warning in bundled.warnings_for(conversion, library):
                 self._warn_once(warning)
             decoder = Decoder(FileMap.of(*conversion), judge, self._warn_once)
             apart = columns_apart(conversion.model, conversion.file) if every else None
             self._deadline = self._deadline or Deadline(self._time_limit)
-            library = "" if self._command else bundled.library_for(conversion)
             job = Job(
                 path, self._format, decoder.columns, self._deadline, library, apart, self._may_be_stopped
             )
@@ -230,6 +212,16 @@ class Search:
         if warning not in self._warned:
             self._warned.add(warning)
             self._warn(warning)
+
+
+def _in_one_call(
+    search: Callable[_Arguments, Search], run: Callable[[Search], _Result]
+) -> Callable[_Arguments, _Result]:
+    return lambda *arguments, **keywords: run(search(*arguments, **keywords))
+
+
+solve = _in_one_call(Search, Search.best)
+all_solutions = _in_one_call(Search, Search.every)
 
 
 def _command(text: str | None) -> Command | None:

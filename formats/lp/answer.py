@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 
 from formats.answer import NUMBER, Answer, Columns, Status, Values, last_number, whole_lines, whole_number
@@ -9,6 +10,7 @@ from stages.ir.errors import SolverFailed
 
 _NAME_AND_VALUE = rf"^(\S+)[ \t]+({NUMBER})(?:[ \t]+\(obj:.*)?[ \t]*$"
 _INFINITE = 10**20  # what solvers print for "no bound yet"
+_UNIT = Decimal("0.99")
 # In the logs of CBC, SCIP, HiGHS, Gurobi and GLPK.
 _BOUNDS = (
     r"^(?:Lower|Upper) bound: +{}\s",
@@ -72,7 +74,7 @@ def read_highs(text: str, columns: Columns) -> Answer:
     if status == "unknown" and _after(r"^# Primal solution values\n", text) == "Feasible":
         status = "satisfiable"
     table, rows, _ = text.partition("# Columns")[2].partition("# Rows")
-    return _answer(status, columns.values(_pairs(table)), text, r"^Objective {}\s", complete=bool(rows))
+    return _unless_gap(_answer(status, columns.values(_pairs(table)), text, r"^Objective {}\s", bool(rows)))
 
 
 def read_scip(text: str, columns: Columns) -> Answer:
@@ -90,7 +92,7 @@ def read_gurobi(text: str, columns: Columns) -> Answer:
     """Its file has no status, but its log may come with it."""
     log, _, table = text.rpartition("# Objective value")
     status: Status = "optimal" if re.search(r"^Best objective .* gap 0\.0+%", log, re.M) else "satisfiable"
-    return _answer(status, columns.values(_pairs(table)), text, r"^# Objective value = {}\s")
+    return _unless_gap(_answer(status, columns.values(_pairs(table)), text, r"^# Objective value = {}\s"))
 
 
 def read_cplex(text: str, columns: Columns) -> Answer:
@@ -130,6 +132,13 @@ def _answer(
     if not (text.endswith("\n") if complete is None else complete):  # None: the format has no end mark
         return Answer("unknown", doubtful=values, bound=_bound(text))
     return Answer(status, values, None, last_number(objective, text), _bound(text), digits)
+
+
+def _unless_gap(answer: Answer) -> Answer:
+    """Some solvers say "optimal" within a relative gap. Their log shows if a whole unit fits in it."""
+    if answer.status != "optimal" or answer.objective is None or answer.bound is None:
+        return answer
+    return replace(answer, status="satisfiable") if abs(answer.objective - answer.bound) > _UNIT else answer
 
 
 def _bound(text: str) -> Decimal | None:

@@ -2,11 +2,12 @@
 
 import re
 
-from formats.answer import Answer, Columns, Values
+from formats.answer import Answer, Columns, Status, Values
 from stages.ir.errors import SolverFailed
 
 _STATUS = re.compile(r"^(sat|unsat|unknown|timeout)$|^cvc5 interrupted", re.MULTILINE)
 _ERROR = re.compile(r"^\(error\s.*", re.MULTILINE)
+_UNSUPPORTED = re.compile(r"^unsupported$", re.MULTILINE)
 # (v1 3), (v1 (- 3)), (define-fun v1 () Int 3) or (= v1 3), with line breaks anywhere.
 _BINDING = re.compile(
     r"\(\s*(?:define-fun\s+|=\s+)?(?:\|([^|]*)\||([^\s()|]+))\s+(?:\(\s*\)\s*\w+\s+)?"
@@ -15,21 +16,22 @@ _BINDING = re.compile(
 
 
 def read(text: str, columns: Columns) -> Answer:
-    """`sat` is called optimal, since a solver that takes an objective answers with its optimum."""
+    """`sat` claims the optimum, unless the solver has called a command, such as `minimize`, unsupported."""
     said = _STATUS.search(text)
     error = _ERROR.search(text, 0, said.start() if said else len(text))
     if error:  # Z3 skips the command that it could not read, and answers for the rest
         raise SolverFailed(f"the solver reports an error: {error[0][:200]!r}")
     if said is None or said[1] == "unsat":
         return Answer("unsatisfiable" if said else "unknown")
+    solved: Status = "satisfiable" if _UNSUPPORTED.search(text, 0, said.start()) else "optimal"
     rest = text[said.end() :]
     values = values_in(rest, columns)
     # Z3's `-model` has no parentheses around its list, and ends with the cost.
     ended = re.search(r"(\)\s*\)|\n +(\d+|\(- \d+\))\n)\s*\Z", rest[-100:]) or len(values) >= columns.count
     if said[1] == "sat" and not values:
-        return Answer("unknown" if "(" in rest and "(error" not in rest and not ended else "optimal")
+        return Answer("unknown" if "(" in rest and "(error" not in rest and not ended else solved)
     if said[1] == "sat" and ended and rest.count("(") == rest.count(")"):
-        return Answer("optimal", values)
+        return Answer(solved, values)
     return Answer("unknown", doubtful=values or None)
 
 

@@ -121,6 +121,24 @@ def test_a_stage_file_may_take_the_name_of_its_source_in_another_folder(monkeypa
     assert convert("decode picnic.opb", "s UNKNOWN\n").out == "status: unknown\n"
 
 
+@pytest.mark.parametrize("recorded", [True, False])
+@pytest.mark.parametrize(
+    ("limited", "status"),
+    [
+        *((term, "satisfiable") for term in ("x * y", "9 // y", "x % y", "x ** 3")),
+        *((term, "optimal") for term in ("x + y", "x * (y > 1)", "(x + y) // 2")),
+    ],
+)
+def test_sat_is_an_optimum_only_on_linear_terms(limited, status, recorded):
+    model = {"variables": {"x": "-900..900", "y": "-900..900"}, "constraints": [f"{limited} + x <= 20"]}
+    assert convert("- -o a.smt2 --names --no-presolve", model | {"maximize": "x + y"}).code == 0
+    key = json.loads(Path("a.smt2.map.json").read_text())
+    save("a.smt2.map.json", {name: part for name, part in key.items() if recorded or name != "nonlinear"})
+    outcome = convert("decode a.smt2 --json", "sat\n((x 1) (y 2))\n")
+    assert (outcome.json["status"], outcome.json["objective"]) == (status, 3)
+    assert ("nonlinear" in outcome.err) == (status != "optimal")
+
+
 def test_a_damaged_map_is_bad_input(answer):
     whole = json.loads(Path("picnic.lp.map.json").read_text())
     for key in whole:

@@ -27,6 +27,7 @@ SOLVED = {
         BITS,
     ),
     "get-value": ("sat\n((v1 (- 1))\n (v2 false) (|v3|\n 12))\n", "optimal", INTEGERS),
+    "objective ignored": ("unsupported\nsat\n((v1 (- 1)) (v2 0) (v3 12))\n", "satisfiable", INTEGERS),
     "get-model": (
         "sat\n(\n(define-fun v3 () Int 12)\n(define-fun v1 () Int (- 1))\n)\n",
         "optimal",
@@ -169,6 +170,13 @@ def test_bits_are_told_from_literals_by_the_count(line, count, true):
 )
 def test_a_printed_bound_is_kept(text, bound):
     assert read_answer(text, Columns(3)).bound == bound
+
+
+@pytest.mark.parametrize(("bound", "status"), [(500000, "optimal"), (499960, "satisfiable")])
+def test_an_optimum_within_a_gap_is_none(bound, status):
+    log = f"  Primal bound      500000\n  Dual bound        {bound}\n"
+    file = "Model status\nOptimal\n\nObjective 500000\n# Columns 1\nv1 1\n# Rows 0\n"
+    assert read_answer(log + file, Columns(1)).status == status
 
 
 def test_kept_names_go_before_generated_ones():

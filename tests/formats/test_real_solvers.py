@@ -113,6 +113,8 @@ def check(solver, names, folder, options):
         models = {name: decision(name, 0) for name in names} | {"better": decision("ordinary", 1)}
         expected = {name: (truth(name)[0].replace("optimal", "satisfiable"), None) for name in names}
         expected["better"] = ("unsatisfiable", None)
+    elif solver.format == "smt2":  # it divides by a variable, so `sat` proves no optimum
+        expected["ordinary"] = ("satisfiable", truth("ordinary")[1])
     found = solutions(solver, models, folder, options)
     assert {name: (solution.status, solution.objective) for name, solution in found.items()} == expected
 

@@ -183,6 +183,46 @@ def test_an_unknown_smt_solver_that_rejects_the_objective_is_given_bounds():
     assert (best["status"], best["objective"]) == ("optimal", brute_force(model_of(CARGO)).optimum)
 
 
+@pytest.mark.parametrize(("name", "load"), [("z3", "n[0] * n[1]"), ("other", "n[0]")])
+def test_an_smt_solver_that_stops_short_is_not_taken_at_its_word(name, load):
+    require("z3")
+    save(name, f'#!/bin/sh\nsed s/maximize/minimize/ "$1" | {shlex.quote(shutil.which("z3"))} -in\n')
+    os.chmod(name, 0o755)
+    model = CARGO | {"constraints": [*CARGO["constraints"], f"{load} <= n[2] + 1"]}
+    best = convert(f"solve - --json --via smt2 --solver ./{name}", model).json
+    assert (best["status"], best["objective"]) == ("optimal", brute_force(model_of(model)).optimum)
+
+
+HEAVY = {
+    "variables": {"b": {"shape": [5], "domain": "bool"}, "free": "bool"},
+    "constraints": [
+        {"name": "mass", "constraint": "wsum([700001, 900002, 1100005, 1300003, 500009], b) <= 2500011"}
+    ],
+    "maximize": "wsum([7, 9, 12, 13, 4], b)",
+}
+
+
+def test_opb_with_large_coefficients_is_solved_exactly(monkeypatch):
+    pytest.importorskip("exact")
+    monkeypatch.setitem(sys.modules, "convert.solving.with_scip", None)
+    meaning = brute_force(model_of(HEAVY))
+    best = convert("solve - --json --via opb", HEAVY)
+    assert (best.json["status"], best.json["objective"], best.err) == ("optimal", meaning.optimum, "")
+    every = convert("solve - --all --json --via opb", HEAVY).json_lines
+    assert sorted((*x["values"]["b"], x["values"]["free"]) for x in every) == sorted(meaning.solutions)
+    assert len(convert("solve - --all --json --via opb", HEAVY | {"output": []}).json_lines) == 1
+    beyond = convert(f"solve - --json --via opb --bound {meaning.optimum + 1}", HEAVY)
+    assert beyond.json["status"] == "unsatisfiable"
+
+
+@pytest.mark.parametrize("flags", ["--via opb", "--via opb --profile scip", "--via lp"])
+def test_scip_on_large_coefficients_gets_one_warning(flags, monkeypatch):
+    monkeypatch.setitem(sys.modules, "exact", None)
+    outcome = convert(f"solve - --json {flags}", HEAVY)
+    assert outcome.json["objective"] == brute_force(model_of(HEAVY)).optimum
+    assert outcome.err.startswith("warning: mass") and outcome.err.count("warning") == 1
+
+
 def test_a_program_lists_the_solutions_of_a_stage_file():
     require("cadical")
     staged = piped(["safen - --for lp", "decompose -", "flatten -", "linearize -"], FEW)
