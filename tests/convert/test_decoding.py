@@ -22,7 +22,11 @@ PICNIC = {
         "cloth": [-4, 6, 9],
         "twin": "0..9",
     },
-    "definitions": {"weight": "wsum([3, 4, 5, 7], take)", "share": "12 // take[0][1]", "heavy": "weight > 9"},
+    "definitions": {
+        "weight": "wsum([3, 4, 5, 7], take)",
+        "share": "[12, 6, 4][take[0][1] - 1]",
+        "heavy": "weight > 9",
+    },
     "constraints": [
         {"name": "basket", "constraint": "weight <= 17 + cloth"},
         "rain -> cloth < 0",
