@@ -9,6 +9,7 @@ from stages.ir.algebra import absolute, all_of, any_of, element, eq, implies, it
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, Exprs, const, make
 from stages.ir.linear import domain_of
+from stages.shared.integers import bit_layout
 from stages.shared.polarity import NEGATIVE, POSITIVE
 from stages.shared.tabulate import scope_of, tabulate
 
@@ -108,15 +109,36 @@ def by_bits(at: Context, a: Expr, b: Expr) -> Expr:
             return _truth_of(a) & _truth_of(b)
         return ite(_truth_of(a), a.hi * b, a.lo * b)
     a, b = at.variable_for(a), at.variable_for(b)
+    node = make("mul", (a, b))
+    if at.settings.family == "sat":
+        value = _on_gates(at, a, b)
+    else:
+        parts = [(1 << k) * ite(bit, b, const(0)) for k, bit in enumerate(_bits_of(at, a, a.lo))]
+        value = total((a.lo * b, *parts))
+    result = at.result(Domain.between(node.lo, node.hi))
+    at.require(at.related(result, value))
+    return result
+
+
+def _bits_of(at: Context, a: Expr, offset: int) -> Exprs:
+    """Of a - offset, lowest first."""
     key = ("bits", a)
     if key not in at.shared:
-        at.shared[key] = [at.variable() for _ in range((a.hi - a.lo).bit_length())]
-        at.require(eq(a, weighted([1 << k for k in range(len(at.shared[key]))], at.shared[key], a.lo)))
-    node = make("mul", (a, b))
-    parts = [(1 << k) * ite(bit, b, const(0)) for k, bit in enumerate(at.shared[key])]
-    result = at.result(Domain.between(node.lo, node.hi))
-    at.require(at.related(result, total((a.lo * b, *parts))))
-    return result
+        at.shared[key] = [at.variable() for _ in range((a.hi - offset).bit_length())]
+        at.require(eq(a, weighted([1 << k for k in range(len(at.shared[key]))], at.shared[key], offset)))
+    bits: Exprs = at.shared[key]
+    return bits
+
+
+def _on_gates(at: Context, a: Expr, b: Expr) -> Expr:
+    """Each factor is shifted just as its own bits will be, so a partial product is one gate for each bit."""
+    shift_a, shift_b = bit_layout(domain_of(a))[0], max(bit_layout(domain_of(b))[0], 0)
+    parts = []
+    for k, bit in enumerate(_bits_of(at, a, shift_a)):
+        part = at.variable(Domain.between(min(b.lo, 0), max(b.hi - shift_b, 0)))
+        at.require(implies(bit, eq(part, b - shift_b)) & (bit | eq(part, 0)))
+        parts.append((1 << k) * part)
+    return total((shift_a * b, shift_b * (a - shift_a), *parts))
 
 
 def _truth_of(a: Expr) -> Expr:

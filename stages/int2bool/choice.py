@@ -2,40 +2,68 @@
 
 import numpy as np
 
-from stages.ir.arrays import Array, owners_of, reduce_segments
+from stages.ir.arrays import Array, owners_of, reduce_segments, sum_segments
 from stages.ir.model import Model
-from stages.ir.rows import EQUAL
+from stages.ir.rows import EQUAL, RowBlock
 
 _CUTOFFS = (8192, 2048, 512, 128, 32)
 _BUDGET = 1_500_000  # clauses, for the whole model
 _ALWAYS_ORDER = 32
 _PAIRS = 20_000  # a sum whose partial sums take more clauses than this each will go through adders
+_HOPS = 3  # equalities that the need for bits travels along
 
 
 def takes_order(model: Model) -> Array:
     """By number: whether order literals serve the variable's rows and cost well."""
     rows, domains = model.rows.joined(), model.variables.table()
     size = np.minimum(domains.size, 2**31).astype(np.int64)[domains.kinds]
-    sizes, owners = size[rows.variables], owners_of(rows.lengths)
-    widest = reduce_segments(np.maximum, sizes, rows.lengths)
-    below = reduce_segments(np.maximum, np.where(sizes == widest[owners], 1, sizes), rows.lengths)
-    ties = np.bincount(owners, sizes == widest[owners], len(rows))
-    second = np.where(ties > 1, widest, below)
-    least = reduce_segments(np.minimum, sizes, rows.lengths)
-    sides = np.where(rows.relations == EQUAL, 2, 1)
-    steps = np.where(rows.lengths <= 2, least, np.where(rows.lengths == 3, least * second, second * widest))
-    cheap = (rows.lengths <= 2) | (steps <= _PAIRS)
-    costs = np.where(cheap, sides * steps * np.maximum(rows.lengths - 2, 1), 0).astype(float)
-    wanted = np.zeros(len(size), dtype=bool)
-    wanted[rows.variables[cheap[owners]]] = True
+    in_cost = np.zeros(len(size), dtype=bool)
     if model.cost is not None:
-        wanted[model.cost.variables] = True
-    ladders = size[wanted]
+        in_cost[model.cost.variables] = True
+    widest, steps = _steps(rows, size[rows.variables])
+    cheap = (rows.lengths <= 2) | ((steps <= _PAIRS) & ~_spells_bits(rows, size[rows.variables], widest))
+    cheap = _without_copies_of_bits(rows, cheap, (size > _ALWAYS_ORDER) & ~in_cost)
+    sides = np.where(rows.relations == EQUAL, 2, 1)
+    costs = np.where(cheap, sides * steps * np.maximum(rows.lengths - 2, 1), 0).astype(float)
+    ladders = size[in_cost | _occurring_in(rows, cheap, len(size))]
     fitting = (c for c in _CUTOFFS if costs[widest <= c].sum() + ladders[ladders <= c].sum() <= _BUDGET)
     cutoff = next(fitting, _ALWAYS_ORDER)
-    served = np.zeros(len(size), dtype=bool)
-    served[rows.variables[(cheap & (widest <= cutoff))[owners]]] = True
-    if model.cost is not None:
-        served[model.cost.variables] = True
+    served = in_cost | _occurring_in(rows, cheap & (widest <= cutoff), len(size))
     result: Array = (size <= _ALWAYS_ORDER) | (served & (size <= cutoff))
     return result
+
+
+def _occurring_in(rows: RowBlock, chosen: Array, count: int) -> Array:
+    occurs = np.zeros(count, dtype=bool)
+    occurs[rows.variables[chosen.repeat(rows.lengths)]] = True
+    return occurs
+
+
+def _steps(rows: RowBlock, sizes: Array) -> tuple[Array, Array]:
+    """For each row, the size of its widest term, and the clauses that one of its partial sums takes."""
+    owners = owners_of(rows.lengths)
+    widest = reduce_segments(np.maximum, sizes, rows.lengths)
+    below = reduce_segments(np.maximum, np.where(sizes == widest[owners], 1, sizes), rows.lengths)
+    second = np.where(np.bincount(owners, sizes == widest[owners], len(rows)) > 1, widest, below)
+    least = reduce_segments(np.minimum, sizes, rows.lengths)
+    return widest, np.where(rows.lengths <= 2, least, np.where(rows.lengths == 3, least, widest) * second)
+
+
+def _spells_bits(rows: RowBlock, sizes: Array, widest: Array) -> Array:
+    """The rows that say x = b₀ + 2b₁ + 4b₂ + … of a wide x, as a multiplier's do."""
+    weights = np.where(sizes == 2, np.abs(rows.weights), 0)
+    bits = sum_segments((sizes == 2).astype(np.int64), rows.lengths)
+    top = reduce_segments(np.maximum, weights, rows.lengths)
+    doubling = (top == 1 << np.clip(bits - 1, 0, 60)) & (sum_segments(weights, rows.lengths) == 2 * top - 1)
+    result: Array = (rows.relations == EQUAL) & (rows.lengths == bits + 1) & doubling
+    return result & (widest > _ALWAYS_ORDER)
+
+
+def _without_copies_of_bits(rows: RowBlock, cheap: Array, free: Array) -> Array:
+    """`x = y` propagates as well bit by bit, so it is no reason for order literals beside an adder's bits."""
+    indifferent = (rows.lengths == 1) | ((rows.lengths == 2) & (rows.relations == EQUAL))
+    free = free & ~_occurring_in(rows, cheap & ~indifferent, len(free))
+    for _ in range(_HOPS):
+        bits = free & _occurring_in(rows, ~cheap, len(free))
+        cheap = cheap & ~reduce_segments(np.logical_or, bits[rows.variables], rows.lengths)
+    return cheap
