@@ -15,6 +15,11 @@ _SHORT_BLOCK = 32
 def tie_literals(model: Model, settings: Settings) -> None:
     aliases = Aliases()
     uses = np.bincount(np.abs(model.rows.joined().variables), minlength=model.variables.end)
+    in_steps = np.zeros(model.variables.end, dtype=bool)
+    if model.cost is not None and settings.family == "pb":
+        in_steps[model.cost.variables] = (
+            True  # cores over [x >= v] raise the bound by more than over [x == v]
+        )
     for group in integers_of(model):
         # A pseudo-Boolean file has no integers. A whole block takes x's place unless that makes
         # its rows too long, in which case x stays, to become bits.
@@ -24,16 +29,19 @@ def tie_literals(model: Model, settings: Settings) -> None:
             stays = (uses[group.numbers] > _BLOCK_TERMS // min(group.domain.size, _BLOCK_TERMS) + 2) & (
                 settings.int_encoding == "auto" and group.domain.size > _SHORT_BLOCK
             )
-        for keep_integer, part in group.split(stays):
-            with blaming(model, -int(part.numbers[0])):
-                _tie(part, settings, aliases, keep_integer)
+        for keep_integer, half in group.split(stays):
+            for ordered, part in half.split(in_steps[half.numbers]):
+                with blaming(model, -int(part.numbers[0])):
+                    _tie(part, settings, aliases, keep_integer, ordered)
     aliases.apply(model)
 
 
-def _tie(group: Integers, settings: Settings, aliases: Aliases, keep_integer: bool) -> None:
+def _tie(group: Integers, settings: Settings, aliases: Aliases, keep_integer: bool, ordered: bool) -> None:
     size = group.domain.size
     forced = settings.int_encoding if settings.family == "pb" else "auto"
-    if size > 2 and (forced == "direct" or (forced == "auto" and _is_categorical(group))):
+    if forced == "auto" and _is_categorical(group):
+        forced = "order" if ordered else "direct"
+    if size > 2 and forced == "direct":
         one_value_each(group, settings, aliases, keep_integer)
         return
     cuts = thresholds_of(group)
