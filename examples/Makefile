@@ -6,7 +6,9 @@ SOLVER ?= rc2.py -vv
 FLAGS ?=
 BUILD ?= build/$(FORMAT)
 
-answers: $(patsubst %.json,$(BUILD)/%.answer.json,$(wildcard *.json))
+MODELS := $(filter-out %.map.json,$(wildcard *.json))
+
+answers: $(MODELS:%.json=$(BUILD)/%.answer.json)
 
 # The first stage is told the target and the flags, and each stage file passes them on.
 $(BUILD)/%.safe.json: %.json | $(BUILD)

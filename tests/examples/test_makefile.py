@@ -113,6 +113,7 @@ def folder(tmp_path):
 
 
 def test_make_gives_the_known_answers_and_then_has_nothing_to_do(folder):
+    (folder / "money.opb.map.json").write_text("{}")  # as after `convert money.json --to opb`
     made = make(folder, "-j")
     assert made.returncode == 0, made.stderr
     answers = {
