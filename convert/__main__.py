@@ -11,13 +11,13 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 def main() -> NoReturn:
     gc.disable()  # before the imports, which make most of a small run's objects
-    from convert.cli.app import run
+    from convert.cli.app import program_name, run
 
     _unwind_on_signals()
     _reuse_freed_memory()
     if not any(word == "batch" or word.startswith("--plugin") for word in sys.argv):
         _skip_numpy_docstrings()
-    code = run(sys.argv[1:], "cp-convert" if os.path.basename(sys.argv[0]) == "cp-convert" else "convert")
+    code = run(sys.argv[1:], program_name())
     atexit._run_exitfuncs()
     for stream in filter(None, (sys.stdout, sys.stderr)):
         try:

@@ -25,6 +25,8 @@ from stages.ir.model import Model
 Warn = Callable[[str], None]
 _TOLERANCE = Fraction(1, 10**6)
 _FORCE = "convert it again, or decode all the same with --force"
+_WHERE_THE_MAP_IS = "it is written with the file, unless --no-map is given; name another place with --map"
+_NOT_FOR_SOLVERS = "name the file that the solver was given, such as model.opb"
 _UNPROVEN = "the model is nonlinear, so `sat` does not prove an optimum; `convert solve` does prove it"
 
 
@@ -152,7 +154,7 @@ def decoder_for(
     """For a file that was written with a map. Unless forced, neither it nor its model may have changed."""
     map_path = map_path or map_beside(file)
     if not os.path.exists(map_path):
-        remedy = "it is written with the file, unless --no-map is given; name another place with --map"
+        remedy = _NOT_FOR_SOLVERS if file.lower().endswith((".json", ".xml", ".mzn")) else _WHERE_THE_MAP_IS
         raise BadInput(f"its map {map_path} is missing", remedy, file=file)
     key, fingerprint = read_map(map_path, limits)
     source = key.model.source

@@ -34,7 +34,7 @@ class Batch:
         if os.path.realpath(report) in {os.path.realpath(job.output) for job in jobs}:
             raise BadInput("the report would overwrite an output", "give it another name", place="--report")
         for parent in sorted({os.path.dirname(report), *(os.path.dirname(job.output) for job in jobs)}):
-            os.makedirs(parent or os.curdir, exist_ok=True)
+            _make_folder(parent or os.curdir)
         release = version("cp-convert")
         self._ingredients = {job: ingredients_of(job, recipe, release) for job in jobs}
         self.outcomes = dict.fromkeys(jobs, _NOT_RUN)
@@ -73,3 +73,10 @@ class Batch:
         self.outcomes[job] = outcome
         if outcome.status == CONVERTED:
             self._ledger.record(job, self._ingredients[job], outcome)
+
+
+def _make_folder(path: str) -> None:
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        raise BadInput(f"cannot make this folder: {error.strerror}", file=path) from error

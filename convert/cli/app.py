@@ -1,6 +1,7 @@
 """Finding the command that was asked for, and building only that one."""
 
 import os
+import sys
 from collections.abc import Sequence
 from importlib import import_module
 from typing import cast
@@ -30,6 +31,11 @@ COMMANDS = {
     "schema": ("converting", "Print the JSON Schema of the model format."),
     **{name: ("converting", summary) for name, summary in STAGES.items()},
 }
+
+
+def program_name() -> str:
+    """As the user called it, who may have another `convert`."""
+    return "cp-convert" if os.path.basename(sys.argv[0]) == "cp-convert" else "convert"
 
 
 def run(words: Sequence[str], program: str = "convert") -> int:

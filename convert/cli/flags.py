@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any, NamedTuple
 
+from convert.profiles import PROFILES
+
 SOLVER_FORMATS = ("smt2", "fzn", "lp", "mps", "opb", "wcnf", "cnf", "knf")
 Flags = dict[str, Any]  # those that were given
 Command = Callable[..., None]
@@ -36,7 +38,7 @@ GOAL = (
     Flag("--satisfy", bool, "Drop the objective."),
 )
 CHOICES = (
-    Flag("--profile", str, "Write for this solver: a name, or a profile file.", "SOLVER"),
+    Flag("--profile", str, "Write for this solver: a name, or a profile file.", "SOLVER", tuple(PROFILES)),
     Flag("--keep", list[str], "Operators that the solver takes at top level.", "OPERATOR,..."),
     Flag("--keep-nested", list[str], "Operators that it also takes reified.", "OPERATOR,..."),
     Flag("--presolve/--no-presolve", bool, "Simplify before decomposing (default)."),

@@ -9,10 +9,12 @@ from collections.abc import Iterator
 from threading import Event, Thread
 from time import monotonic
 
+from convert.cli.app import program_name
 from convert.cli.failures import say
 from convert.mapfile import map_beside
 from convert.pipeline import Conversion
 from convert.programs import Command, usual_program
+from formats.compression import suffix_of_compression, without_compression
 from formats.files import STANDARD_STREAM, is_stream
 from stages import waterfall
 from stages.ir.model import Model
@@ -20,6 +22,7 @@ from stages.settings import Settings
 
 _QUIET_AT_FIRST = 0.5  # seconds
 _REDRAW = 0.2
+_UNPACKERS = {".gz": "gzip", ".xz": "xz", ".lzma": "xz", ".bz2": "bzip2"}
 
 
 class Progress:
@@ -82,12 +85,17 @@ def in_bytes(count: float) -> str:
 def _solving_command(conversion: Conversion, path: str, map_path: str | None) -> str:
     format = conversion.target.format
     file = os.path.join(".", path) if path.startswith("-") else path
-    words = Command(usual_program(format, conversion.target.dialect.solver)).line(
-        format, file, f"{file}.sol", None
-    )
-    if map_path is None:
-        return shlex.join(words)
-    decoding = ["convert", "decode", file, *([] if map_path == map_beside(path) else [f"--map={map_path}"])]
-    if any(word.endswith(f"{file}.sol") for word in words):
-        return f"{shlex.join(words)}; {shlex.join([*decoding, f'{file}.sol'])}"
-    return f"{shlex.join(words)} | {shlex.join(decoding)}"
+    plain = without_compression(file)
+    program, solution_file = usual_program(format, conversion.target.dialect.solver), f"{plain}.sol"
+    words = Command(program).line(format, plain, solution_file, None)
+    line = shlex.join(words)
+    if plain != file:  # few solvers unpack a file
+        line = f"{_UNPACKERS[suffix_of_compression(file)]} -dk {shlex.quote(file)} && {line}"
+    if map_path is not None:
+        decoding = [program_name(), "decode", file]
+        decoding += [] if map_path == map_beside(path) else [f"--map={map_path}"]
+        if any(word.endswith(solution_file) for word in words):
+            line += f"; {shlex.join([*decoding, solution_file])}"
+        else:
+            line += f" | {shlex.join(decoding)}"
+    return f"{line}  # its cardinality fork" if (format, program) == ("knf", "cadical") else line

@@ -18,6 +18,7 @@ from stages.ir.errors import SolverFailed
 _GRACE = 1.5  # seconds that a program has to print its best, after each signal
 _KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
 _PR_SET_PDEATHSIG = 1
+_NO_PROGRAM = "a script or a jar needs what runs it, as in 'sh solver.sh {}' or 'java -jar solver.jar {}'"
 
 
 def end_with_parent() -> Callable[[], object]:
@@ -47,7 +48,8 @@ class Process:
                 preexec_fn=end_with_parent() if os.name == "posix" else None,
             )
         except OSError as error:
-            raise SolverFailed(f"cannot run `{words[0]}`: {error.strerror}", "is it on the path?") from error
+            remedy = "is it on the path?" if isinstance(error, FileNotFoundError) else _NO_PROGRAM
+            raise SolverFailed(f"cannot run `{words[0]}`: {error.strerror}", remedy) from error
         Thread(target=self._read, daemon=True).start()
 
     @property

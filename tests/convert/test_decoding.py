@@ -143,6 +143,12 @@ def test_sat_is_an_optimum_only_on_linear_terms(limited, status, recorded):
     assert ("nonlinear" in outcome.err) == (status != "optimal")
 
 
+@pytest.mark.parametrize("wrong", ["picnic.json", "picnic.lp.map.json"])
+def test_the_model_or_the_map_in_place_of_the_file_is_explained(answer, wrong):
+    outcome = convert(f"decode {wrong}", answer.format(-12))
+    assert outcome.code == 2 and "the file that the solver was given" in outcome.err
+
+
 def test_a_damaged_map_is_bad_input(answer):
     whole = json.loads(Path("picnic.lp.map.json").read_text())
     for key in whole:

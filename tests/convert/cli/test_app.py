@@ -45,6 +45,7 @@ def test_every_command_has_help(command):
         ("convert dec", ["decode", "decompose"]),
         ("convert m --to c", ["cnf"]),
         ("convert solve m --ti", ["--time-limit"]),
+        ("convert m --profile ge", ["gecode"]),
     ],
 )
 def test_the_shell_completes(line, offered, monkeypatch):
@@ -75,13 +76,14 @@ def test_a_solver_keeps_its_own_threads(monkeypatch):
     assert convert(["solve", "-", "--json", "--solver", solver], MODEL).json == {"status": "unsatisfiable"}
 
 
-def test_a_terminal_is_told_a_command_that_solves_the_file():
+@pytest.mark.parametrize("flags", [["--to", "opb"], ["-o", "it's packed.opb.gz"]])
+def test_a_terminal_is_told_a_command_that_solves_the_file(flags):
     if not shutil.which("clasp"):
         pytest.skip("clasp is not installed")
     name = "-it's $(a) model.json"
     save(name, MODEL)
     ours, theirs = pty.openpty()
-    subprocess.run([*PROGRAM, "--to", "opb", "--", name], stderr=theirs, check=True)
+    subprocess.run([*PROGRAM, *flags, "--", name], stderr=theirs, check=True)
     command = os.read(ours, 1 << 16).decode().partition("solve it with: ")[2].strip()
     os.close(ours), os.close(theirs)
     script = f'convert() {{ {shlex.join(PROGRAM)} "$@"; }}; {command}'

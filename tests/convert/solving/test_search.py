@@ -230,6 +230,12 @@ def test_a_program_lists_the_solutions_of_a_stage_file():
     assert sorted(x["values"]["s"] for x in found) == [1, 2, 3]
 
 
+def test_a_script_that_cannot_be_run_is_told_from_a_missing_one():
+    save("solver.sh", "echo s UNKNOWN")
+    outcome = convert("solve - --solver ./solver.sh", COIN)
+    assert outcome.code == 4 and "sh solver.sh {}" in outcome.err
+
+
 def test_no_shell_is_run():
     assert convert(["solve", "-", "--solver", "true {}; touch made $(touch made)"], COIN).code == 4
     assert not os.path.exists("made")
