@@ -31,7 +31,10 @@ def write(model: Model, dialect: Dialect) -> SolverFile:
     kinds = set(numbering.kinds(numbering.columns).tolist())
     integers = printer.has_integers or not all(numbering.domains.domains[kind].binary for kind in kinds)
     logic = "QF_NIA" if printer.nonlinear else "QF_LIA" if integers else "QF_UF"
-    return SolverFile(_text(logic, naming, commands), numbering.columns, naming.names)
+    # Z3 optimises several times faster with no logic, since only then it treats counts as pseudo-Boolean.
+    # The solvers that insist on a logic take no objective.
+    head = "(set-option :produce-models true)\n" + ("" if objective else f"(set-logic {logic})\n")
+    return SolverFile(_text(head, naming, commands), numbering.columns, naming.names)
 
 
 def _declare(numbering: Numbering, names: Sequence[str], commands: list[str]) -> None:
@@ -61,7 +64,7 @@ def _assert(model: Model, naming: Naming, printer: Printer) -> None:
         printer.commands.append(f"(assert {printer.boolean(constraint, whole=True)})\n")
 
 
-def _text(logic: str, naming: Naming, commands: list[str]) -> Iterator[bytes]:
-    yield f"(set-option :produce-models true)\n(set-logic {logic})\n".encode()
+def _text(head: str, naming: Naming, commands: list[str]) -> Iterator[bytes]:
+    yield head.encode()
     yield from naming.legend()
     yield from encoded(commands)

@@ -17,9 +17,7 @@ def tie_literals(model: Model, settings: Settings) -> None:
     uses = np.bincount(np.abs(model.rows.joined().variables), minlength=model.variables.end)
     in_steps = np.zeros(model.variables.end, dtype=bool)
     if model.cost is not None and settings.family == "pb":
-        in_steps[model.cost.variables] = (
-            True  # cores over [x >= v] raise the bound by more than over [x == v]
-        )
+        in_steps[model.cost.variables] = True  # a core over [x >= v] raises the bound more
     for group in integers_of(model):
         # A pseudo-Boolean file has no integers. A whole block takes x's place unless that makes
         # its rows too long, in which case x stays, to become bits.

@@ -189,6 +189,26 @@ def test_smt_logic_is_the_narrowest_that_strict_cvc5_takes(tmp_path, constraint,
     assert f"(set-logic {logic})" in (tmp_path / "m.smt2").read_text()
 
 
+@pytest.mark.parametrize("sign", ["==", "!=", "<", "<=", ">", ">="])
+@pytest.mark.parametrize("form", ["sum(b) {} {}", "{1} {0} sum(b)"])
+def test_smt_counts_compared_with_a_constant_keep_their_meaning(tmp_path, form, sign):
+    from z3 import Bool, BoolVal, Solver, sat
+
+    for constant in range(-1, 5):
+        text = form.format(sign, constant)
+        write({"variables": BOOLEANS, "constraints": [text]}, tmp_path / "m.smt2", {"presolve": False})
+        solver = Solver()
+        solver.from_string((tmp_path / "m.smt2").read_text().partition("(check-sat)")[0])
+        for b in product((False, True), repeat=3):
+            fixed = [Bool(f"v{k}") == BoolVal(value) for k, value in enumerate(b, 1)]
+            assert (solver.check(fixed) == sat) == eval(text, {"b": b}), text
+
+
+def test_smt_has_no_logic_beside_an_objective(tmp_path):
+    write(costly(1), tmp_path / "m.smt2")
+    assert "set-logic" not in (tmp_path / "m.smt2").read_text()
+
+
 def test_smt_text_is_linear_in_a_shared_deep_model(tmp_path):
     steps = {f"t{k + 1}": f"ite(t{k} > y, t{k} - y, abs(t{k}))" for k in range(2000)}
     data = {"variables": {"t0": "-9..9", "y": "0..3"}, "definitions": steps, "constraints": ["t2000 == 1"]}

@@ -2,6 +2,7 @@
 
 import pytest
 
+import convert as cv
 from stages import waterfall
 from stages.ir.errors import LimitExceeded
 from stages.settings import Settings
@@ -65,3 +66,22 @@ def test_bounds_on_one_sum_share_a_counter(cse, counters):
     variables = {"b": array(6, "bool"), "p": "bool", "q": "bool"}
     model = staged("linearize", variables, "p <-> sum(b) <= 3", "q <-> sum(b) >= 2", family="sat", cse=cse)
     assert (model.rows.joined().lengths > 1).sum() == counters
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "product"),
+    [
+        ("2..300", "2..500", 30_030),
+        ("-200..150", "-130..250", -4_620),
+        ("-300..-101", "9000..9200", -9_100 * 120),
+        ("70000..70150", "-90..400", 70_070 * 77),
+    ],
+)
+def test_a_multiplier_on_bits_has_exactly_the_factors(x, y, product):
+    bounds = [tuple(map(int, domain.split(".."))) for domain in (x, y)]
+    model = cv.Model()
+    a, b = (model.integer(name, lo, hi) for name, (lo, hi) in zip("xy", bounds, strict=True))
+    model.add(a * b == product)
+    found = {(s.values["x"], s.values["y"]) for s in model.solutions(via="cnf", presolve=False)}
+    xs, ys = (range(lo, hi + 1) for lo, hi in bounds)
+    assert found == {(u, v) for u in xs for v in ys if u * v == product} != set()
