@@ -44,10 +44,13 @@ def _plain(operator: Operator, otherwise: Builder) -> Builder:
             return otherwise(args)
 
     def of_booleans(args: tuple[Any, ...]) -> Any:
-        for item in args[:1] if name == "ite" else args:
-            if not getattr(item, "boolean", False):
-                return otherwise(args)
-        return of_integers(args)
+        try:
+            for item in args[:1] if name == "ite" else args:
+                if not item.boolean:
+                    return otherwise(args)
+            return make(name, args) if len(args) == (count or len(args) or 1) else otherwise(args)
+        except (TypeError, AttributeError):
+            return otherwise(args)
 
     return of_booleans if Kind.BOOL in operator.kinds else of_integers
 

@@ -47,6 +47,7 @@ BINARY = {
     "**": ("pow", POWER),
 }
 _LEVELS = {sign: level for sign, (_, level) in BINARY.items()}
+_BINDING = {**_LEVELS, "[": ATOM}  # what may follow an atom and take it as its operand
 _MEANT = {
     "=": "==",
     "/": "//",
@@ -117,6 +118,10 @@ class _Parser:
         self.steps: list[Step] = []
 
     def expression(self, loosest: int) -> int:
+        if self._tokens[self.next] == _AN_ATOM and _BINDING.get(self._tokens[self.next + 1], -1) < loosest:
+            self.next += 1
+            self._atoms += 1
+            return self._atoms - 1
         self._depth += 1
         if self._depth > 2 * self._limits.depth + 2:  # an operator may come with parentheses
             self._limits.check("depth", self._depth // 2, "levels of nesting")
