@@ -99,8 +99,9 @@ class Checker:
     def _cells(self, given: dict[str, Any]) -> dict[str, list[int | None]]:
         model = self._model
         known = model.declared.keys() | model.definitions.keys()
-        for name in given.keys() - known:
-            raise BadInput(f"the model has no `{name}`", suggestion(name, known))
+        for name in given:
+            if name not in known:
+                raise BadInput(f"the model has no `{name}`", suggestion(name, known))
         cells = {name: _cells_of(value, model.named(name).shape, name) for name, value in given.items()}
         whole = model.declared.keys() <= given.keys()
         missing = [name for name in model.output_names if name not in given and not whole]

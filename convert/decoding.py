@@ -10,7 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from math import ceil
 
-from convert.mapfile import FileMap, Fingerprint, Fingerprinting, is_nonlinear, map_beside, read_map
+from convert.mapfile import FileMap, Fingerprint, is_nonlinear, map_beside, read_map
 from convert.solution import Judge, Solution, users_model
 from convert.sources import changed_file, relative_path
 from formats.answer import Answer, Columns, Values
@@ -42,7 +42,7 @@ class Decoder:
         self.judge = judge
         self.columns = Columns(key.count, key.names)
         self._warn = warn
-        self._cells = list(cells_of(judge.model, key.model))
+        self._cells = list(counterparts(judge.model, key.model))
 
     def user_values(self, values: Values) -> dict[int, int]:
         """By the numbers of the user's own model."""
@@ -96,7 +96,7 @@ class Decoder:
             return True
         if answer.status != "optimal" or answer.doubtful is not None:
             return False
-        if self._is_past_optimizers():
+        if self._is_nonlinear_smt():
             self._warn(_UNPROVEN)
             return False
         if answer.objective is None:
@@ -108,8 +108,8 @@ class Decoder:
         self._warn(f"the solver claims an optimum of {round(claimed)}, but its values give {best.objective}")
         return False
 
-    def _is_past_optimizers(self) -> bool:
-        """On nonlinear terms, Z3's optimiser may say `sat` at a solution that is not the best."""
+    def _is_nonlinear_smt(self) -> bool:
+        """On nonlinear terms, Z3's optimiser gives no guarantee."""
         if self.key.format != "smt2":
             return False
         return is_nonlinear(self.judge.model) if self.key.nonlinear is None else self.key.nonlinear
@@ -130,7 +130,7 @@ def _slack(number: Decimal, digits: int | None) -> Fraction:
     return Fraction(0) if exact else abs(Fraction(number)) / 10 ** (digits or 9)
 
 
-def cells_of(source: Model, staged: Model) -> zip[tuple[int, Expr]]:
+def counterparts(source: Model, staged: Model) -> zip[tuple[int, Expr]]:
     """Each of the user's variables, with what stands for it after the stages."""
     numbers: list[int] = []
     cells: list[Expr] = []
@@ -170,12 +170,11 @@ def decoder_for(
 
 
 def _fingerprint_of(file: str, expected_size: int) -> Fingerprint | None:
+    """None for a file that is too large to be ours, even if it was saved again as UTF-32."""
     try:
-        text = Fingerprinting([read_text(file, Limits(input=4 * expected_size + 1000)).encode()])
+        return Fingerprint().plus(read_text(file, Limits(input=4 * expected_size + 1000)).encode())
     except LimitExceeded:
         return None
-    list(text)
-    return text.fingerprint
 
 
 def decode(decoder: Decoder, output: str) -> Solution:

@@ -40,6 +40,9 @@ class Fingerprint(NamedTuple):
     size: int = 0
     crc32: int = 0
 
+    def plus(self, chunk: bytes) -> Fingerprint:
+        return Fingerprint(self.size + len(chunk), zlib.crc32(chunk, self.crc32))
+
 
 class Fingerprinting:
     """Chunks, fingerprinted as they pass."""
@@ -50,8 +53,7 @@ class Fingerprinting:
 
     def __iter__(self) -> Iterator[bytes]:
         for chunk in self._chunks:
-            size, crc32 = self.fingerprint
-            self.fingerprint = Fingerprint(size + len(chunk), zlib.crc32(chunk, crc32))
+            self.fingerprint = self.fingerprint.plus(chunk)
             yield chunk
 
 

@@ -39,12 +39,12 @@ class Report(NamedTuple):
 
 
 def report(model: Model, format: str, options: Options, reading_seconds: float = 0.0) -> Report:
-    sizes = [size_of("read", model, reading_seconds)]
+    sizes = [_size_after("read", model, reading_seconds)]
     start = perf_counter()
 
     def observe(stage: str, after: Model) -> None:
         nonlocal start
-        sizes.append(size_of(stage, after, perf_counter() - start))
+        sizes.append(_size_after(stage, after, perf_counter() - start))
         start = perf_counter()
 
     staged, _, file = convert_model(model, format, options, observe)
@@ -53,7 +53,7 @@ def report(model: Model, format: str, options: Options, reading_seconds: float =
     return Report(sizes, *_shares(staged), length, list(file.warnings))
 
 
-def size_of(stage: str, model: Model, seconds: float) -> StageSize:
+def _size_after(stage: str, model: Model, seconds: float) -> StageSize:
     used = np.zeros(model.variables.end, dtype=bool)
     for literals in _mentions(model):
         used[np.abs(literals)] = True

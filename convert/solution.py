@@ -90,7 +90,7 @@ class Judge:
     def _output_values(self, values: Mapping[int, int]) -> dict[str, Any]:
         value_of = Evaluator(values).value
         return {
-            name: shaped([bool(value_of(item)) if item.boolean else value_of(item) for item in items], shape)
+            name: _shaped([bool(value_of(item)) if item.boolean else value_of(item) for item in items], shape)
             for name, (shape, items) in self._outputs.items()
         }
 
@@ -123,7 +123,7 @@ def users_model(model: Model, limits: Limits | None = None) -> Model:
     return source
 
 
-def shaped(cells: Sequence[Any], shape: Sequence[int]) -> Any:
+def _shaped(cells: Sequence[Any], shape: Sequence[int]) -> Any:
     """Row-major cells as nested lists."""
     for axis in reversed(range(len(shape))):
         length = shape[axis]

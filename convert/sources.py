@@ -10,7 +10,7 @@ import json
 import os
 import re
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 from formats.compression import without_compression
@@ -49,8 +49,8 @@ def record_of(model: str, data: Sequence[str]) -> str:
     return f"{_RECORD}{json.dumps(checksums)}\n"
 
 
-def files_of(source: Source) -> Iterable[str]:
-    return _recorded(source) or [source.path]
+def files_of(source: Source) -> list[str]:
+    return list(_recorded(source)) or [source.path]
 
 
 def changed_file(source: Source, limits: Limits | None) -> str | None:

@@ -93,10 +93,8 @@ class _Translator:
         if hasattr(item, "lb") and hasattr(item, "ub"):
             return self._variable(item)
         name = item.name
-        if (
-            not type(item).__module__.startswith("cpmpy.expressions")
-            or type(item).__name__ == "DirectConstraint"
-        ):
+        is_built_in = type(item).__module__.startswith("cpmpy.expressions")
+        if not is_built_in or type(item).__name__ == "DirectConstraint":
             return self._decomposed(item)
         args = self.value(item.args)
         if name in _RENAMED:

@@ -312,13 +312,10 @@ class Expression:
         raise TypeError("pickle the model, and get the expression from it by name")
 
     def __repr__(self) -> str:
-        kind = (
-            f"array of shape {self.shape}"
-            if self.shape
-            else "Boolean"
-            if self._array().item().boolean
-            else "integer"
-        )
+        if isinstance(self._cells, Expr):
+            kind = "Boolean" if self._cells.boolean else "integer"
+        else:
+            kind = f"array of shape {self.shape}"
         return f"<{kind} in {self.bounds[0]}..{self.bounds[1]}>"
 
 

@@ -128,9 +128,10 @@ class Model:
             raise BadInput(
                 "cannot tell which format to write", f"pass to= one of {', '.join(FORMATS)}", file=file
             )
-        map_path = map_beside(file) if map and file != STANDARD_STREAM else None
         if to == "json":
-            return _holding(pipeline.with_goal(self._model, checked_options(options))).save(file)
+            _holding(pipeline.with_goal(self._model, checked_options(options))).save(file)
+            return
+        map_path = map_beside(file) if map and file != STANDARD_STREAM else None
         pipeline.refuse_overwriting(
             files_of(self._model.source) if self._model.source else [], [file, map_path]
         )
@@ -238,9 +239,8 @@ def _from_json(text: str) -> Model:
 
 def _first_free_origin(model: ir.Model) -> int:
     blocks = (model.rows.joined(), model.clauses.joined())
-    return (
-        max([-1, *model.origins, *model.origin_names, *[int(b.origins.max(initial=-1)) for b in blocks]]) + 1
-    )
+    last_of_blocks = [int(block.origins.max(initial=-1)) for block in blocks]
+    return max(*model.origins, *model.origin_names, *last_of_blocks) + 1
 
 
 def _warn(warning: str) -> None:
@@ -259,16 +259,8 @@ def load(
     """A model in any format that the command line reads. `data` is for MiniZinc."""
     files = [os.fspath(file) for file in ([data] if isinstance(data, str | os.PathLike) else data)]
     bounds = default_bounds and "..".join(map(str, default_bounds))
-    return _holding(
-        read_input(
-            os.fspath(path),
-            format,
-            limits_in(checked_options(limits, only_limits=True)),
-            files,
-            bounds,
-            all_integer,
-        )
-    )
+    allowed = limits_in(checked_options(limits, only_limits=True))
+    return _holding(read_input(os.fspath(path), format, allowed, files, bounds, all_integer))
 
 
 def decode(file: Path, output: str, *, map: Path | None = None) -> Solution:

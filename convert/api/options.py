@@ -35,10 +35,6 @@ def _plain(value: Any) -> Any:
     """As a JSON value, since a stage file remembers it."""
     if isinstance(value, set | frozenset | tuple):
         return sorted(value)
-    return (
-        os.fspath(value)
-        if isinstance(value, os.PathLike)
-        else value.item()
-        if hasattr(value, "item")
-        else value
-    )
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.item() if hasattr(value, "item") else value

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from importlib.metadata import version
 
@@ -14,11 +14,12 @@ from convert.batch.ledger import Ledger, ingredients_of
 from convert.batch.local import processors, run_here
 from convert.batch.plan import jobs_for
 from convert.batch.report import report_format, write_report
+from convert.cli.failures import INTERRUPTED
 from convert.mapfile import map_beside
 from convert.pipeline import refuse_overwriting
 from stages.ir.errors import BadInput
 
-_NOT_RUN = Outcome("not run", 130)
+_NOT_RUN = Outcome("not run", INTERRUPTED)
 
 
 class Batch:
@@ -39,22 +40,21 @@ class Batch:
         self._ingredients = {job: ingredients_of(job, recipe, release) for job in jobs}
         self.outcomes = dict.fromkeys(jobs, _NOT_RUN)
 
-    def run(self, where: str | int | None, force: bool) -> None:
-        """On the cluster at an address, or on so many processes. An interrupted batch leaves a report too."""
+    def run(self, scheduler: str | None, processes: int | None, force: bool) -> None:
+        """An interrupted batch leaves a report too."""
         jobs = self._to_run(force)
+        if scheduler and jobs:
+            ended = run_on_cluster(jobs, self._recipe, scheduler)
+        else:
+            ended = run_here(jobs, self._recipe, processes or processors())
         try:
-            with closing(self._start(jobs, where)) as ended, progress(len(jobs)) as advance:
+            with closing(ended), progress(len(jobs)) as advance:
                 for job, outcome in ended:
                     self._record(job, outcome)
                     advance(outcome)
         finally:
             write_report(self.outcomes, self._report)
             self._ledger.record_report(self._report)
-
-    def _start(self, jobs: list[Job], where: str | int | None) -> Generator[tuple[Job, Outcome], None, None]:
-        if isinstance(where, str) and jobs:
-            return run_on_cluster(jobs, self._recipe, where)
-        return run_here(jobs, self._recipe, where if isinstance(where, int) else processors())
 
     def _to_run(self, force: bool) -> list[Job]:
         """Settle the jobs that need no work. The largest of the rest come first, so that none starts last."""

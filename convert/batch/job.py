@@ -6,9 +6,10 @@ import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from convert.cli.failures import OUR_FAULT
+
 CONVERTED, UP_TO_DATE = "converted", "up to date"
 FAILED, OUT_OF_TIME, OUT_OF_MEMORY = "failed", "out of time", "out of memory"
-CRASHED = 70  # the exit code of an internal error
 
 
 class Recipe(NamedTuple):
@@ -37,7 +38,7 @@ class Outcome(NamedTuple):
     @staticmethod
     def lost(message: str) -> Outcome:
         """For a job that ended without a word."""
-        return Outcome(FAILED, CRASHED, message)
+        return Outcome(FAILED, OUR_FAULT, message)
 
 
 Outcomes = Mapping[Job, Outcome]

@@ -16,13 +16,13 @@ from convert.mapfile import map_beside
 from convert.sources import is_minizinc, minizinc_files
 from stages.ir.errors import BadInput
 
-NAME = ".convert-batch.jsonl"
+_NAME = ".convert-batch.jsonl"
 
 
 class Ledger:
     def __init__(self, folder: str) -> None:
         self._folder = folder
-        self._path = os.path.join(folder, NAME)
+        self._path = os.path.join(folder, _NAME)
         self._entries: dict[str, dict[str, Any]] = {}
         with suppress(OSError), open(self._path, "rb") as lines:
             for line in lines:

@@ -20,8 +20,8 @@ from importlib import import_module
 from time import monotonic
 from typing import NoReturn
 
-from convert.batch.job import CONVERTED, CRASHED, FAILED, OUT_OF_MEMORY, OUT_OF_TIME, Job, Outcome, Recipe
-from convert.cli.failures import reporting_failures
+from convert.batch.job import CONVERTED, FAILED, OUT_OF_MEMORY, OUT_OF_TIME, Job, Outcome, Recipe
+from convert.cli.failures import OUR_FAULT, reporting_failures
 from convert.cli.writing import Destination, write_model
 from stages.ir.errors import LimitExceeded
 
@@ -107,7 +107,7 @@ def _outcome(job: Job, recipe: Recipe, code: int, message: str | None) -> Outcom
 
 
 def _run_job(job: Job, recipe: Recipe, messages: int) -> NoReturn:
-    code = CRASHED
+    code = OUR_FAULT
     try:
         os.setpgid(0, 0)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

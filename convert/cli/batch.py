@@ -42,7 +42,7 @@ def batch(
     report = report or os.path.join(output, "batch-report.csv")
     recipe = Recipe(flags, os.getcwd(), not no_map, time_limit, _bytes_in(memory_limit))
     work = Batch(models, _formats(to, flags), output or ".", recipe, report)
-    work.run(scheduler or jobs, force)
+    work.run(scheduler, jobs, force)
     show_outcomes(work.outcomes, report)
     raise SystemExit(max(outcome.exit_code for outcome in work.outcomes.values()))
 

@@ -9,7 +9,7 @@ from typing import Any
 
 INTERRUPTED = 130
 _CLOSED_PIPE = 141
-_OUR_FAULT = 70
+OUR_FAULT = 70
 _ESCAPES = {code: repr(chr(code))[1:-1] for code in (*range(32), *range(127, 160)) if code != ord("\n")}
 
 
@@ -61,7 +61,7 @@ def _verdict(error: BaseException) -> tuple[int, str]:
     if isinstance(error, OSError):
         return BadInput.exit_code, str(BadInput(error.strerror or str(error), file=str(error.filename or "")))
     cause = f"internal error: {type(error).__name__}: {str(error)[:300]}"
-    return _OUR_FAULT, f"{cause}\n  this is a fault in convert; --debug shows where"
+    return OUR_FAULT, f"{cause}\n  this is a fault in convert; --debug shows where"
 
 
 @contextmanager

@@ -69,10 +69,10 @@ def _beside(model: str, format: str) -> str:
 
 def write_model(path: str, destination: Destination, flags: Flags) -> None:
     with about(path):
-        (write_json if destination.format == "json" else write_solver_file)(path, destination, flags)
+        (_write_json if destination.format == "json" else _write_solver_file)(path, destination, flags)
 
 
-def write_solver_file(path: str, destination: Destination, flags: Flags) -> None:
+def _write_solver_file(path: str, destination: Destination, flags: Flags) -> None:
     format, output, map_path = destination
     options = options_in(flags)
     target = target_for(format, options)  # a wrong flag should not wait for a long read
@@ -102,7 +102,7 @@ def _progress(settings: Settings, output: str) -> AbstractContextManager[Progres
     return Progress(settings)
 
 
-def write_json(path: str, destination: Destination, flags: Flags) -> None:
+def _write_json(path: str, destination: Destination, flags: Flags) -> None:
     """The model as it was read. Unless it is a stage file, it is a source in its own right."""
     if destination.map_path:
         raise BadInput("json is a model, and has no map", "leave the flag out", place="--map")

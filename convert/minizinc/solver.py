@@ -6,7 +6,7 @@ import signal
 import sys
 import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing, suppress
 from itertools import islice
 from typing import Any
@@ -90,15 +90,16 @@ def _warn(warning: str) -> None:
     print(f"cp-convert: warning: {warning}", file=sys.stderr)
 
 
-def _enumerate(solutions: Any, most: int, printer: _Printer) -> None:
+def _enumerate(solutions: Generator[Solution, None, None], most: int, printer: _Printer) -> None:
     with closing(solutions):
-        for printer.waiting in islice(solutions, most if most > 0 else None):
+        for solution in islice(solutions, most if most > 0 else None):
+            printer.waiting = solution
             printer.flush()
     if not 0 < most <= printer.count:
         printer.status = "optimal" if printer.count else "unsatisfiable"
 
 
-def _improve(steps: Any, each: bool, printer: _Printer) -> None:
+def _improve(steps: Generator[Solution, None, None], each: bool, printer: _Printer) -> None:
     best: Solution | None = None
     with closing(steps):
         for step in steps:

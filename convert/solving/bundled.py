@@ -24,7 +24,7 @@ LIBRARIES = {
     "smt2": "z3",
 }
 _SAFE_FOR_SCIP = 10**5
-_HOPELESS_FOR_SCIP = 10**7  # times its tolerance of 10^-9, still far from 1 below this
+_HOPELESS_FOR_SCIP = 10**7  # below it, a number times our tolerance of 10^-9 is still far from 1
 _SCIP_RISK = (
     "within its tolerances SCIP may give a wrong answer, `unsatisfiable` too: "
     "use --via wcnf or smt2, or `pip install exact`, which then solves such files"

@@ -40,17 +40,16 @@ def answers(command: Command, job: Job) -> Generator[Answer, None, None]:
     with closing(process.output(end, command.program.stop)) as chunks:
         if job.apart is not None:
             yield from _flatzinc_solutions(chunks, job)
-        else:
-            text = _joined(text_of(b"".join(chunks)), _content_of(out))
-    stopped = process.stopped or deadline.passed
-    if job.apart is None:
-        try:
-            yield _answer(text, _content_of(errors_path), process.exit_code, job, stopped)
-        except SolverFailed as error:
-            if not stopped:
-                raise _explained(error, words[0], process.exit_code, _content_of(errors_path)) from None
-    elif process.exit_code and not stopped:
-        raise _explained(no_answer(""), words[0], process.exit_code, _content_of(errors_path))
+        log = text_of(b"".join(chunks))
+    stopped, complaints = process.stopped or deadline.passed, _content_of(errors_path)
+    try:
+        if job.apart is None:
+            yield _answer(_joined(log, _content_of(out)), complaints, process.exit_code, job, stopped)
+        elif process.exit_code:
+            raise no_answer(log)
+    except SolverFailed as error:
+        if not stopped:
+            raise _explained(error, words[0], process.exit_code, complaints) from None
     if process.interrupted:
         raise KeyboardInterrupt
 

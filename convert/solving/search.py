@@ -10,7 +10,7 @@ from dataclasses import replace
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
-from convert.decoding import Decoder, Warn, cells_of, ignore
+from convert.decoding import Decoder, Warn, counterparts, ignore
 from convert.mapfile import FileMap, columns_apart, is_nonlinear
 from convert.pipeline import bound_in, convert_model, prepared, with_goal, with_source
 from convert.profiles import PROFILES
@@ -164,16 +164,18 @@ class Search:
         model = waterfall.restart(model).copy()
         while True:
             steps = list(self._answers(model, self._judge))
-            solution = steps[-1][0].solution(steps[-1][1]) if steps else Solution("unknown")
+            if not steps:
+                raise OutOfTime
+            decoder, answer = steps[-1]
+            solution = decoder.solution(answer)
             if solution.status == "unsatisfiable":
                 return
             if solution.values is None:
                 raise OutOfTime
             yield solution
-            decoder, answer = steps[-1]
             values = decoder.user_values(answer.values or answer.doubtful or {})
             differences = [
-                make("ne", (cell, const(values[n]))) for n, cell in cells_of(users, model) if n in telling
+                make("ne", (cell, const(values[n]))) for n, cell in counterparts(users, model) if n in telling
             ]
             model.require(make("or", tuple(differences)), OBJECTIVE)
 

@@ -26,10 +26,8 @@ def answers(job: Job) -> Iterator[Answer]:
     if job.apart is not None:
         apart = set(job.apart)
         model.output = [name for name, place in places.items() if place in apart]
-    format = "smt2" if has_wide_domains(model) else "wcnf"
-    conversion = convert_model(
-        model, format, {"profile": "z3" if format == "smt2" else "rc2", "satisfy": job.apart is not None}
-    )
+    format, profile = ("smt2", "z3") if has_wide_domains(model) else ("wcnf", "rc2")
+    conversion = convert_model(model, format, {"profile": profile, "satisfy": job.apart is not None})
     path = f"{job.path}.{format}"
     write_whole(path, conversion.file.chunks)
     decoder = Decoder(FileMap.of(*conversion), Judge(model))
