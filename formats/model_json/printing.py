@@ -47,6 +47,7 @@ class Printer:
         self._printed: dict[Expr, Printed] = {}
         self._arrays: dict[Any, str | None] = {}  # None: met once
         self._labels: dict[int, str] = {}
+        self._lengths = {n for shape, _ in declared.values() for n in (*shape, prod(shape)) if n > 1}
         for name, declaration in declared.items():
             if declaration.shape:
                 self._labels.update(
@@ -159,7 +160,8 @@ class Printer:
         if name:
             return name
         if len(items) < _LONG_ARRAY and not shape:
-            return f"[{', '.join([self.text(item) for item in items])}]"
+            known = self._printed.get
+            return f"[{', '.join([(known(item) or self._print(item))[0] for item in items])}]"
         layout = shape or (len(items),)
         return self._once(
             (items, layout), len(items), lambda: _bracketed([self.text(x) for x in items], layout)
@@ -177,12 +179,14 @@ class Printer:
 
     def _part_of_declared(self, items: tuple[Expr, ...], shape: tuple[int, ...] | None) -> str | None:
         """`x` for a whole array, `m[2]` for a row and `m[:, 2]` for a column."""
-        if len(items) < 2 or type(items[0]) is not Var or items[0].number not in self._labels:
+        if (
+            len(items) not in self._lengths
+            or type(items[0]) is not Var
+            or items[0].number not in self._labels
+        ):
             return None
         name = self._labels[items[0].number].partition("[")[0]
         declaration = self._declared[name]
-        if len(items) not in declaration.shape and len(items) != prod(declaration.shape):
-            return None
         cells, offset = declaration.numbers, items[0].number - declaration.first
         parts = [(name, cells, declaration.shape)]
         if len(declaration.shape) == 2:

@@ -14,7 +14,7 @@ import numpy as np
 from formats.model_json.columns import read_column
 from formats.model_json.document import NonInteger, expected, inside, listed, members, shortened, text_of
 from formats.model_json.domains import Shape, read_domain
-from stages.ir.arrays import Array, distinct
+from stages.ir.arrays import Array, distinct, integers
 from stages.ir.clauses import ClauseBlock
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
@@ -119,22 +119,23 @@ class StageReader:
         for entry in listed(item):
             if type(entry) is not list or list(map(type, entry)) != _ENCODING_TYPES:
                 raise expected("[variable, equals, at_least, bits, width, offset, carrier]", entry)
-            number, encoding = entry[0], Encoding(*entry[1:])
-            if not self._fits(number, encoding):
-                raise BadInput(f"the encoding of variable {number} does not fit the variables")
-            self._model.encodings[number] = encoding
+        if item:
+            numbers, *parts = zip(*item, strict=True)
+            fits = self._fit(*map(integers, (numbers, *parts[:4]))) & [part in CARRIERS for part in parts[-1]]
+            if not fits.all():
+                raise BadInput(
+                    f"the encoding of variable {numbers[fits.argmin()]} does not fit the variables"
+                )
+            self._model.encodings = dict(zip(numbers, map(Encoding, *parts), strict=True))
 
-    def _fits(self, number: int, encoding: Encoding) -> bool:
-        variables = self._model.variables
-        if not 2 <= number < variables.end or encoding.carrier not in CARRIERS or encoding.width < 0:
-            return False
-        size = variables.domain(number).size
-        equals, at_least, bits, width = encoding[:4]
-        return (
-            (not equals or 2 <= equals <= variables.end - size)
-            and (not at_least or 2 <= at_least <= variables.end - size + 1)
-            and (not bits or 2 <= bits <= variables.end - width)
-        )
+    def _fit(self, numbers: Array, equals: Array, at_least: Array, bits: Array, widths: Array) -> Array:
+        """For each encoding, whether its variable and its blocks exist."""
+        end, domains = self._model.variables.end, self._model.variables.table()
+        fits: Array = (numbers >= 2) & (numbers < end) & (widths >= 0)
+        sizes = domains.size[domains.kinds[np.where(fits, numbers, 0).astype(np.int64)]]
+        for firsts, counts in ((equals, sizes), (at_least, sizes - 1), (bits, widths)):
+            fits &= (firsts == 0) | ((firsts >= 2) & (firsts <= end - counts))
+        return fits
 
     def _read_cost(self, item: Any) -> None:
         parts = members(item, ("sense", "variables", "weights", "constant"))

@@ -12,7 +12,7 @@ from dataclasses import fields
 from functools import lru_cache
 from itertools import chain, count
 from math import prod
-from operator import itemgetter
+from operator import index, itemgetter
 from typing import Any
 
 import numpy as np
@@ -26,11 +26,10 @@ from stages.ir.domain import Domain
 from stages.ir.limits import room_to_work
 from stages.ir.model import Model
 from stages.ir.rows import RowBlock
-from stages.ir.variables import Encoding
 
 Chunks = Iterable[bytes]
 Runs = list[tuple[int, Domain]]
-_data = json.JSONEncoder(ensure_ascii=False).encode  # orjson stops at 64 bits
+_data = json.JSONEncoder(ensure_ascii=False, default=index).encode  # orjson stops at 64 bits
 
 
 def write(model: Model) -> Iterator[bytes]:
@@ -170,7 +169,7 @@ class _Writer:
     def _bulk(self) -> Iterator[tuple[str, Chunks]]:
         model = self._model
         if model.encodings:
-            yield "encodings", _json([_encoding_data(number, x) for number, x in model.encodings.items()])
+            yield "encodings", _json([(number, *encoding) for number, encoding in model.encodings.items()])
         if model.cost is not None:
             cost = {
                 "sense": _json("maximize" if model.maximize else "minimize"),
@@ -184,10 +183,6 @@ class _Writer:
             yield "rows", _columns({part.name: getattr(rows, part.name) for part in fields(RowBlock)})
         if len(model.clauses):
             yield "clauses", _columns(model.clauses.joined()._asdict())
-
-
-def _encoding_data(number: int, encoding: Encoding) -> list[Any]:
-    return [int(number), *map(int, encoding[:-1]), encoding.carrier]
 
 
 def _columns(columns: dict[str, Any]) -> Chunks:
