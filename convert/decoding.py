@@ -96,7 +96,7 @@ class Decoder:
             return True
         if answer.status != "optimal" or answer.doubtful is not None:
             return False
-        if self._is_nonlinear_smt():
+        if answer.implied and self._is_nonlinear_smt():
             self._warn(_UNPROVEN)
             return False
         if answer.objective is None:

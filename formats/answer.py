@@ -26,6 +26,7 @@ class Answer:
     objective: Decimal | None = None  # as the solver printed it
     bound: Decimal | None = None  # that the file's objective cannot beat
     digits: int | None = None  # how many this solver prints of a value, if it rounds
+    implied: bool = False  # "optimal" was not said, only `sat` to a file that may have an objective
 
 
 class Columns:

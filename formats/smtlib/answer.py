@@ -29,9 +29,11 @@ def read(text: str, columns: Columns) -> Answer:
     # Z3's `-model` has no parentheses around its list, and ends with the cost.
     ended = re.search(r"(\)\s*\)|\n +(\d+|\(- \d+\))\n)\s*\Z", rest[-100:]) or len(values) >= columns.count
     if said[1] == "sat" and not values:
-        return Answer("unknown" if "(" in rest and "(error" not in rest and not ended else solved)
+        return Answer(
+            "unknown" if "(" in rest and "(error" not in rest and not ended else solved, implied=True
+        )
     if said[1] == "sat" and ended and rest.count("(") == rest.count(")"):
-        return Answer(solved, values)
+        return Answer(solved, values, implied=True)
     return Answer("unknown", doubtful=values or None)
 
 

@@ -193,6 +193,13 @@ def test_an_smt_solver_that_stops_short_is_not_taken_at_its_word(name, load):
     assert (best["status"], best["objective"]) == ("optimal", brute_force(model_of(model)).optimum)
 
 
+def test_the_bundled_z3_proves_a_nonlinear_optimum():
+    model = CARGO | {"maximize": "n[0] * n[1] * toll - n[2]"}
+    best = convert("solve - --json --via smt2", model)
+    assert (best.json["status"], best.err) == ("optimal", "")
+    assert best.json["objective"] == brute_force(model_of(model)).optimum
+
+
 HEAVY = {
     "variables": {"b": {"shape": [5], "domain": "bool"}, "free": "bool"},
     "constraints": [
