@@ -10,7 +10,8 @@ from stages.ir.errors import SolverFailed
 
 _NAME_AND_VALUE = rf"^(\S+)[ \t]+({NUMBER})(?:[ \t]+\(obj:.*)?[ \t]*$"
 _INFINITE = 10**20  # what solvers print for "no bound yet"
-_UNIT = Decimal("0.99")
+_DEFAULT_GAP = Decimal("1e-4")
+_NEARLY_ONE = Decimal("0.99")  # a smaller gap holds no better integer
 # In the logs of CBC, SCIP, HiGHS, Gurobi and GLPK.
 _BOUNDS = (
     r"^(?:Lower|Upper) bound: +{}\s",
@@ -135,10 +136,11 @@ def _answer(
 
 
 def _unless_gap(answer: Answer) -> Answer:
-    """Some solvers say "optimal" within a relative gap. Their log shows if a whole unit fits in it."""
-    if answer.status != "optimal" or answer.objective is None or answer.bound is None:
+    """Some solvers say "optimal" within a relative gap. Without their log, it is taken as the default."""
+    if answer.status != "optimal" or answer.objective is None:
         return answer
-    return replace(answer, status="satisfiable") if abs(answer.objective - answer.bound) > _UNIT else answer
+    gap = answer.objective * _DEFAULT_GAP if answer.bound is None else answer.objective - answer.bound
+    return replace(answer, status="satisfiable") if abs(gap) > _NEARLY_ONE else answer
 
 
 def _bound(text: str) -> Decimal | None:

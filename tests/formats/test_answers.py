@@ -177,6 +177,8 @@ def test_an_optimum_within_a_gap_is_none(bound, status):
     log = f"  Primal bound      500000\n  Dual bound        {bound}\n"
     file = "Model status\nOptimal\n\nObjective 500000\n# Columns 1\nv1 1\n# Rows 0\n"
     assert read_answer(log + file, Columns(1)).status == status
+    assert read_answer(file, Columns(1)).status == "satisfiable"
+    assert read_answer(file.replace("500000", "5000"), Columns(1)).status == "optimal"
 
 
 def test_kept_names_go_before_generated_ones():
