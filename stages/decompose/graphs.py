@@ -56,6 +56,31 @@ def visits_all_that_move(at: Context, xs: Exprs) -> Expr:
     return all_of([_in_range(xs), make("alldifferent", (xs,)), *visited])
 
 
+@decomposes("circuit", "smt", positive=True)
+def ranks_rise_after_the_first(at: Context, xs: Exprs) -> Expr | None:
+    if len(xs) < 2:
+        return None
+    return all_of([*(ne(x, i) for i, x in enumerate(xs)), _ranks_rise(at, xs, const(0))])
+
+
+@decomposes("subcircuit", "smt", positive=True)
+def ranks_rise_after_some_root(at: Context, xs: Exprs) -> Expr | None:
+    return _ranks_rise(at, xs, at.variable(Domain.between(0, len(xs) - 1))) if xs else None
+
+
+def _ranks_rise(at: Context, xs: Exprs, root: Expr) -> Expr:
+    """A permutation in which each arc leads to a higher rank, unless it is a loop or enters the root."""
+    at.expect_nodes(len(xs) ** 2)
+    ranks = [at.variable(Domain.between(0, len(xs) - 1)) for _ in xs]
+    rises = [
+        any_of([ne(x, j), eq(root, j), ranks[i] < ranks[j]])
+        for i, x in enumerate(xs)
+        for j in range(max(x.lo, 0), min(x.hi + 1, len(xs)))
+        if i != j
+    ]
+    return all_of([_in_range(xs), make("alldifferent", (xs,)), *rises])
+
+
 def _arcs(at: Context, xs: Exprs) -> Array | None:
     """[xᵢ == j], as a matrix."""
     count = len(xs)
