@@ -66,6 +66,16 @@ def _pow(d, _):
     return [d.integer(), d.rng.randint(-1, 3) if d.chance(0.5) else d.integer()]
 
 
+def _branches(d, result):
+    """One of them is often undefined somewhere, which counts only where it is taken."""
+    branches = [result(), result()]
+    if result == d.integer and d.chance(0.5):
+        branches[d.rng.randrange(2)] = {
+            "div": [d.integer(), {"sub": [d.rng.choice(d.integers), d.constant()]}]
+        }
+    return [d.boolean(), *branches]
+
+
 def _element(d, result):
     shape = [_length(d, 1)] if d.chance(0.65) else [d.rng.randint(1, 4), d.rng.randint(2, 4)]
     cell = d.constant if result == d.integer and d.chance(0.5) else result
@@ -207,7 +217,7 @@ ARGUMENTS = {
     **_each("div mod", _division),
     "wsum": _wsum,
     "pow": _pow,
-    "ite": lambda d, result: [d.boolean(), result(), result()],
+    "ite": _branches,
     "element": _element,
     "member": _member,
     "count": lambda d, _: [_array(d), d.constant() if d.chance(0.5) else d.integer()],

@@ -111,11 +111,14 @@ class Drawer:
             self._declare([[0, 1, 2]], ())
 
     def _declare_permutation(self, count):
-        """Its witness is one cycle. Longer ones keep only a few successors for each node."""
+        """Its witness is one cycle. Longer ones keep few successors, among them those of two subtours."""
         order = self.rng.sample(range(count), count)
         cycle = {order[k - 1]: order[k] for k in range(count)}
-        others = {3: 3, 4: self.rng.choice([3, 4]), 5: 2, 6: 2}[count]
-        domains = [sorted({cycle[node], *self.rng.sample(order, others)}) for node in range(count)]
+        split = {**cycle, order[1]: order[0], order[-1]: order[2]}
+        others = {3: 3, 4: self.rng.choice([3, 4]), 5: 2, 6: 1}[count]
+        domains = [
+            sorted({cycle[node], split[node], *self.rng.sample(order, others)}) for node in range(count)
+        ]
         self.permutation = self._declare(domains, (count,))
         self._witness.update({cell: cycle[node] for node, cell in enumerate(self.permutation)})
         self.favourites += self.rng.sample(_ON_PERMUTATIONS, 3) * 3
