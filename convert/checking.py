@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from convert.pipeline import bound_in
 from convert.solution import Judge, Solution, users_model
-from stages.ir.errors import BadInput, CheckFailed, SolverFailed
+from stages.ir.errors import BadInput, CheckFailed, SolverFailed, counted
 from stages.ir.evaluator import Evaluator
 from stages.ir.expr import Expr, const, make, variables_under
 from stages.ir.limits import Limits
@@ -29,10 +29,7 @@ def summary(model: Model) -> str:
     variables = sum(len(declaration.numbers) for declaration in model.declared.values())
     constraints = len(model.constraints) + len(model.rows) + len(model.clauses)
     goal = [f"an objective to {model.describe(OBJECTIVE)}"] if model.optimizes else []
-    counts = (
-        f"{n:,} {what}{'s' * (n != 1)}" for n, what in ((variables, "variable"), (constraints, "constraint"))
-    )
-    return ", ".join((*counts, *goal))
+    return ", ".join((counted(variables, "variable"), counted(constraints, "constraint"), *goal))
 
 
 def claims_in(text: str) -> Iterator[Claim]:

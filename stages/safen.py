@@ -22,7 +22,7 @@ def safen(model: Model, settings: Settings) -> Model:
         if not domain.size:
             return unsatisfiable(model, -first)
     model = model.copy()
-    safener = _Safener(model)
+    safener = Safener(model)
     if model.shown is None:
         safener.pin_outputs()
     for place, constraint in enumerate(model.constraints[:]):
@@ -59,7 +59,7 @@ def with_argument(node: Expr, place_of: Expr, safe: Expr) -> Expr:
     return make("element", (items, shape, (*indices[:axis], safe, *indices[axis + 1 :])))
 
 
-class _Safener:
+class Safener:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.origin = 0

@@ -18,7 +18,7 @@ from stages.ir.model import Model
 from stages.ir.operators import OPERATORS, Kind, mask
 from stages.ir.signature import flattened, operand
 from stages.ir.table import STAR
-from stages.safen import _Safener as Safener
+from stages.safen import Safener
 from stages.shared.rewrite import rewriter
 
 _Rule = TypeVar("_Rule", bound=Callable[..., Any])

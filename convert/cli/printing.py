@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from convert.cli.failures import printable, say
 from convert.solution import OutOfTime, Solution
 from formats.files import STANDARD_STREAM, write_whole
+from stages.ir.errors import counted
 
 
 def print_lines(lines: Iterable[str]) -> None:
@@ -44,7 +45,7 @@ def print_every(solutions: Iterable[Solution], as_json: bool) -> None:
                 print_lines([""])
             print_solution(solution, as_json)
     except OutOfTime:
-        say(f"the solver stopped after {count:,} solution{'s' * (count != 1)}; there may be more")
+        say(f"the solver stopped after {counted(count, 'solution')}; there may be more")
     else:
         if not count and not as_json:
             print_solution(Solution("unsatisfiable"), as_json)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from formats.nodes import all_of, any_of, equals
 from formats.xcsp3.scope import Value
-from stages.ir.errors import BadInput
+from stages.ir.errors import BadInput, counted
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const, make
 from stages.ir.operators import PARTIAL, mask
 from stages.ir.signature import suggestion
@@ -147,7 +147,7 @@ def builder_of(name: str, count: int) -> Builder:
         )
     least, most, build = _FUNCTIONS[name]
     if count < least or (most is not None and count > most):
-        wanted = f"{'' if most else 'at least '}{least} argument{'s' * (least > 1)}"
+        wanted = f"{'' if most else 'at least '}{counted(least, 'argument')}"
         raise BadInput(f"`{name}` takes {wanted}, not {count}")
     return build
 

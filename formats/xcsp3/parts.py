@@ -233,7 +233,7 @@ def _children_by_tag(element: Element, form: Form) -> dict[str, list[Element]]:
 def _rectangular(rows: list[Items], tag: str) -> list[Items]:
     for number, row in enumerate(rows):
         if len(row) != len(rows[0]):
-            raise BadInput(f"<{tag}> is ragged: row {number} has {len(row)} items, row 0 has {len(rows[0])}")
+            raise BadInput(f"<{tag}> is ragged: row {number} has length {len(row)}, row 0 has {len(rows[0])}")
     return rows
 
 

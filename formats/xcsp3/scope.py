@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from math import prod
 
 from stages.ir.domain import Domain
-from stages.ir.errors import BadInput
+from stages.ir.errors import BadInput, counted
 from stages.ir.expr import FALSE, TRUE, Expr, const
 from stages.ir.limits import Limits
 from stages.ir.model import Model
@@ -108,7 +108,9 @@ def cells_of(word: str, shape: tuple[int, ...], first: int) -> tuple[Sequence[in
     _, bracket, rest = word.partition("[")
     subscripts = rest[:-1].split("][") if bracket else []
     if len(subscripts) != len(shape):
-        raise BadInput(f"`{word[:40]}` has {len(subscripts)} indices, and needs {len(shape)}")
+        raise BadInput(
+            f"`{word[:40]}` has {counted(len(subscripts), 'index', 'indices')}, and needs {len(shape)}"
+        )
     stride, free = prod(shape), []
     for subscript, length in zip(subscripts, shape, strict=True):
         stride //= length

@@ -9,7 +9,7 @@ import numpy as np
 
 from formats.xcsp3.scope import Scope
 from stages.ir.arrays import Array
-from stages.ir.errors import BadInput, LimitExceeded
+from stages.ir.errors import BadInput, LimitExceeded, counted
 from stages.ir.expr import Expr
 from stages.ir.table import STAR, Table
 
@@ -38,7 +38,7 @@ def automaton_of(text: str, scope: Scope) -> Automaton:
     """States are numbered in the order in which they are first left, and then first entered."""
     cells, width = _cells(text) if text else ("", 3)
     if width != 3:
-        raise BadInput(f"a transition is (state,value,state), and these have {width} items")
+        raise BadInput(f"a transition is (state,value,state), and these have {counted(width, 'item')}")
     words = _split(cells) if text else []
     tails, heads = words[0::3], words[2::3]
     states = {name: number for number, name in enumerate(dict.fromkeys(tails + heads))}
@@ -68,7 +68,7 @@ def _cells(text: str) -> tuple[str, int]:
 def _malformed(text: str, width: int) -> BadInput:
     for number, row in enumerate(text.split(")(")):
         if width > 0 and ")" not in row[:-1] and row.count(",") != width - 1:
-            return BadInput(f"tuple {number + 1} has {row.count(',') + 1} items, and the first has {width}")
+            return BadInput(f"tuple {number + 1} has length {row.count(',') + 1}, and the first has {width}")
     return BadInput(f"expected tuples such as (1,2)(3,4), not `{text[:40]}`")
 
 

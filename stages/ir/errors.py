@@ -52,3 +52,7 @@ class SolverFailed(ConvertError):
     """A solver that crashed, or printed no answer."""
 
     exit_code = 4
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

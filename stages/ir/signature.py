@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from stages.ir.errors import BadInput, LimitExceeded
+from stages.ir.errors import BadInput, LimitExceeded, counted
 from stages.ir.expr import FALSE, HAS_VARIABLE, TRUE, ConstantArray, Expr, Var, const, make
 from stages.ir.operators import OPERATORS, Kind
 from stages.ir.table import STAR, Table
@@ -31,7 +31,8 @@ _SAME_LENGTH = {
 def suggestion(word: str, known: Iterable[str]) -> str:
     from difflib import get_close_matches
 
-    nearest = get_close_matches(word, list(known), n=1)
+    # One wrong letter of two leaves a likeness of a half.
+    nearest = get_close_matches(word, list(known), n=1, cutoff=0.5 if len(word) == 2 else 0.6)
     return f"did you mean `{nearest[0]}`?" if nearest else ""
 
 
@@ -51,7 +52,7 @@ def call(name: str, arguments: Sequence[Any]) -> Expr:
     elif len(arguments) != len(operator.kinds):
         count = len(operator.kinds)
         raise BadInput(
-            f"`{name}` takes {count} argument{'s' * (count != 1)}, not {len(arguments)}",
+            f"`{name}` takes {counted(count, 'argument')}, not {len(arguments)}",
             f"write {name}({', '.join(operator.parameters)})",
         )
     elif operator.plain:
@@ -148,7 +149,7 @@ def _argument(value: Any, kind: Kind, user: str) -> Any:
     rows = [_array(row, False, user) for row in value] if kind is Kind.MATRIX else value
     for place, row in enumerate(rows):
         if len(row) != len(rows[0]):
-            raise BadInput(f"`{user}` is ragged: row {place} has {len(row)} items, row 0 has {len(rows[0])}")
+            raise BadInput(f"`{user}` is ragged: row {place} has length {len(row)}, row 0 has {len(rows[0])}")
     return tuple(rows) if kind is Kind.MATRIX else _table(rows, kind is Kind.ROWS, user)
 
 
@@ -171,7 +172,8 @@ def _element_args(arguments: Sequence[Any]) -> tuple[Any, ...]:
     shape = (len(array),) if is_data else shape_of(array)
     indices = tuple([operand(index, False, "element") for index in arguments[1:]])
     if len(indices) != len(shape):
-        raise BadInput(f"`element` has {len(indices)} indices for an array of {len(shape)} dimensions")
+        given, needed = counted(len(indices), "index", "indices"), counted(len(shape), "dimension")
+        raise BadInput(f"`element` has {given} for an array of {needed}")
     return ConstantArray.of(list(array)) if is_data else _array(array, False, "element"), shape, indices
 
 
@@ -186,7 +188,7 @@ def _with_shapes_checked(name: str, args: tuple[Any, ...]) -> tuple[Any, ...]:
         if not len(args[1]):
             return args[0], Table(np.zeros((0, width), dtype=np.int64)), *args[2:]
         if args[1].cells.shape[1] != width:
-            raise BadInput(f"the rows of `{name}` have {args[1].cells.shape[1]} items, and need {width}")
+            raise BadInput(f"the rows of `{name}` have length {args[1].cells.shape[1]}, and need {width}")
         if name == "mdd":
             ends_of_diagram(args[1])
     return args
