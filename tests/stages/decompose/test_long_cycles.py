@@ -5,7 +5,7 @@ import pytest
 from tests.support.trials import Trial, check
 
 
-@pytest.mark.parametrize("format", ["lp", "opb", "cnf"])
+@pytest.mark.parametrize("format", ["lp", "opb", "cnf", "smt2"])
 @pytest.mark.parametrize("operator", ["circuit", "subcircuit"])
 def test_five_nodes_have_no_subtour(operator, format):
     model = {"variables": {"x": {"shape": [5], "domain": "0..4"}}, "constraints": [f"{operator}(x)"]}
