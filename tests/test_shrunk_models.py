@@ -40,3 +40,17 @@ def test_a_literal_that_only_the_objective_uses_stays_tied_to_its_integer():
         "minimize": "nvalue_except([x, y], [3])",
     }
     check(Trial(model, "staged", "wcnf", {"decompositions": "linear"}, None, {}))
+
+
+@pytest.mark.parametrize("format", ["lp", "mps"])
+def test_scip_keeps_the_optimum_under_indicator_rows(format):
+    model = {
+        "variables": {"q": {"shape": [3], "domain": "bool"}, "z": {"shape": [3], "domain": "bool"}},
+        "constraints": [
+            "z[1] or q[1] + q[2] != 0",
+            "q[2] or wsum([-1, 1, 1], [z[2], z[2], q[1]]) != 0",
+            "nvalue_except([z[1], z[2]], [1]) == 1",
+        ],
+        "minimize": "nvalue([q[2], z[2], q[1]])",
+    }
+    check(Trial(model, "solved", format, {"profile": "scip"}, None, {}))

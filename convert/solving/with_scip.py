@@ -17,6 +17,7 @@ _EXACT = {
     "limits/gap": 0.0,
     "limits/absgap": 0.0,
     "numerics/feastol": 1e-9,
+    "constraints/indicator/dualreductions": False,  # with them SCIP 10 can lose the optimum
     "misc/catchctrlc": False,
 }
 # Each of these would drop a solution because another is as good.
