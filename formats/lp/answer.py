@@ -79,6 +79,8 @@ def read_highs(text: str, columns: Columns) -> Answer:
 
 
 def read_scip(text: str, columns: Columns) -> Answer:
+    if re.search("^error reading file", text, re.MULTILINE):  # and still its exit code is 0
+        raise SolverFailed("SCIP could not read the file", "write it with --profile scip")
     said = _after(r"^solution status: ", text) or _after(r"^SCIP Status *: .*\[", text)
     status = _status(said, optimal="optimal", unsatisfiable="infeasible")
     _, heading, table = text.rpartition("objective value:")
@@ -90,14 +92,17 @@ def read_scip(text: str, columns: Columns) -> Answer:
 
 
 def read_gurobi(text: str, columns: Columns) -> Answer:
-    """Its file has no status, but its log may come with it."""
-    log, _, table = text.rpartition("# Objective value")
+    """Its file has no status, but its log may come with it. With no solution there is only the log."""
+    log, heading, table = text.rpartition("# Objective value")
+    if not heading:
+        infeasible = re.search(r"^(Model is infeasible|Infeasible.* model$)", text, re.MULTILINE)
+        return Answer("unsatisfiable" if infeasible else "unknown", bound=_bound(text))
     status: Status = "optimal" if re.search(r"^Best objective .* gap 0\.0+%", log, re.M) else "satisfiable"
     return _unless_gap(_answer(status, columns.values(_pairs(table)), text, r"^# Objective value = {}\s"))
 
 
 def read_cplex(text: str, columns: Columns) -> Answer:
-    said = _after(r'solutionStatusString="', text)
+    said = _after(r'solutionStatusString="', text) or _after("^MIP - ", text).lower()
     status = _status(
         said, optimal='integer optimal solution"', unsatisfiable="integer infeasible", satisfiable=""
     )

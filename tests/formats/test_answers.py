@@ -79,6 +79,9 @@ UNSATISFIABLE = [
     "\nThis problem is infeasible\n",
     "Model status\nInfeasible\n\n# Primal solution values\nNone\n",
     "solution status: infeasible\nno solution available\n",
+    "solve problem\n=============\n\nSCIP Status        : problem is solved [infeasible]\n",
+    "Solution count 0\n\nModel is infeasible\nBest objective -, best bound -, gap -\n",
+    "MIP - Integer infeasible.\nCurrent MIP best bound is infinite.\n",
 ]
 UNKNOWN = [
     "c UNKNOWN\n",
@@ -94,12 +97,15 @@ UNKNOWN = [
     "\nTimeout\n",
     "Model status\nTime limit reached\n\n# Primal solution values\nNone\n",
     "solution status: time limit reached\nno solution available\n",
+    "SCIP version 10.1.0\n\nsolve problem\n=============\n\npresolving:\n",
+    "Time limit reached\nBest objective -, best bound 3.000000000000e+00, gap -\n",
 ]
 FAILED = [
     "",
     "Segmentation fault\n",
     '(error "line 3: unknown constant v9")\nsat\n((v1 1) (v2 2) (v3 3))\n',
     "=====ERROR=====\n",
+    "SCIP version 10.1.0\n\nread problem <m.lp>\n============\n\nerror reading file <m.lp>\n",
     "c reading\n*** ERROR: (clasp): parse error in line 2\ns UNKNOWN\n",
     "s SATISFIABLE\nv one two\n",
     "s SATISFIABLE\nv 1-2 3 0\n",

@@ -1,4 +1,4 @@
-"""A subtour of three nodes needs five in all, which random models seldom have."""
+"""A subtour of three nodes needs five in all, and few random models have one."""
 
 import pytest
 
