@@ -77,7 +77,13 @@ def _from_child(job: Job) -> Generator[Answer, None, None]:
     context: Any = multiprocessing.get_context("fork" if hasattr(os, "fork") else "spawn")
     receiver, sender = context.Pipe(duplex=False)
     child = context.Process(target=_work, args=(job, sender), daemon=True)
-    child.start()
+    # A pool's worker is a daemon, and may have no child lest it outlive the worker. Ours does not.
+    caller = multiprocessing.current_process()
+    was_daemon, caller.daemon = caller.daemon, False
+    try:
+        child.start()
+    finally:
+        caller.daemon = was_daemon
     sender.close()
     try:
         while not job.deadline.passed:

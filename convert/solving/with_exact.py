@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import ctypes
+import os
+import signal
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from exact import Exact
@@ -10,9 +14,12 @@ from exact import Exact
 from convert.solving.job import Job
 from formats.answer import Answer
 
+_SIGACTION_BYTES = 256  # more than the structure takes on any system
+
 
 def answers(job: Job) -> Iterator[Answer]:
-    solver = Exact([("verbosity", "0")])
+    with _keeping_signal_handlers():
+        solver = Exact([("verbosity", "0")])
     names = [f"x{place}" for place in range(1, job.columns.count + 1)]
     for name in names:
         solver.addVariable(name)
@@ -30,6 +37,27 @@ def answers(job: Job) -> Iterator[Answer]:
         else:
             return
     yield Answer("optimal", best) if best and job.apart is None else Answer("unsatisfiable")
+
+
+@contextmanager
+def _keeping_signal_handlers() -> Iterator[None]:
+    """Exact sets its own for good, and the caller's program would then ignore Ctrl-C and `kill`.
+
+    The `signal` module could put them back only from the main thread.
+    """
+    if os.name != "posix":
+        yield
+        return
+    sigaction = ctypes.CDLL(None).sigaction
+    taken = (signal.SIGINT, signal.SIGTERM, signal.SIGXCPU)
+    saved = {number: ctypes.create_string_buffer(_SIGACTION_BYTES) for number in taken}
+    for number, action in saved.items():
+        sigaction(number, None, action)
+    try:
+        yield
+    finally:
+        for number, action in saved.items():
+            sigaction(number, action, None)
 
 
 def _read_into(solver: Any, path: str) -> bool:

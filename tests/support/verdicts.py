@@ -38,7 +38,7 @@ def verdicts(trial_at, numbers, patience=10):
             yield numbers[0], trial_at(numbers[0]).format, verdict, f"the process ended with {child.exitcode}"
             numbers = numbers[1:]
         finally:
-            child.terminate()
+            child.kill()
             child.join()
 
 

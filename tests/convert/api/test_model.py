@@ -1,7 +1,11 @@
 import copy
 import gc
 import json
+import multiprocessing
 import pickle
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -130,3 +134,33 @@ def test_the_nodes_of_old_models_are_freed():
         counts.append(count_nodes())
     assert min(counts[1:]) < counts[0] + 4000 and counts[-1] < counts[0] + 80_000
     assert kept.solve().objective == 5
+
+
+def least_cost(model):
+    return model.solve(time_limit=600).objective
+
+
+def test_a_pool_worker_can_solve_under_a_time_limit():
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.map(least_cost, [assignment()]) == [5]
+
+
+def test_solving_leaves_the_callers_signal_handlers_alone():
+    pytest.importorskip("exact")
+    program = """
+import signal
+import convert as cv
+
+for number in (signal.SIGINT, signal.SIGTERM):
+    signal.signal(number, lambda number, _: print(number))
+model = cv.Model()
+p = model.boolean("p", shape=3)
+model.add(200003 * p[0] + 300007 * p[1] + 400009 * p[2] <= 650000)  # heavy enough to go to Exact
+model.maximize(3 * p[0] + 4 * p[1] + 5 * p[2])
+for via in ("cnf", "wcnf", "lp", "smt2", "opb"):
+    assert model.solve(via=via).objective == 8
+signal.raise_signal(signal.SIGINT)
+signal.raise_signal(signal.SIGTERM)
+"""
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert list(map(int, run.stdout.split())) == [signal.SIGINT, signal.SIGTERM]
