@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from convert.mapfile import FileMap, Fingerprinting, map_text
-from convert.targets import Options, Target, formats_read_by, operators_in, target_for
+from convert.targets import FORMATS, Options, Target, formats_read_by, operators_in, target_for
 from formats import writing
 from formats.files import STANDARD_STREAM, write_whole
 from formats.reading import parse
@@ -195,6 +195,9 @@ def _still_valid(remembered: Options, flags: Options) -> Options:
     library = remembered.get("pb_library", Settings().pb_library)
     if flags.get("pb_library", library) != library:
         remembered = {name: value for name, value in remembered.items() if name != "pb_encoding"}
+    before, now = (FORMATS.get(str(options.get("for"))) for options in (remembered, flags))
+    if before and now and before.family != now.family:  # what one kind of solver has says nothing of another
+        remembered = {name: value for name, value in remembered.items() if name not in _KEPT}
     if any(name in remembered for name in _FOR_ONE_TARGET):
         try:
             _target({**remembered, **flags})

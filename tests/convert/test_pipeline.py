@@ -136,3 +136,15 @@ def test_another_library_does_not_inherit_the_name_of_an_encoding():
     staged = run_stage("safen", model, "cnf", {"pb_encoding": "watchdog"})
     settings = convert_model(staged, "cnf", {"pb_library": "pysat"}).target.settings
     assert (settings.pb_library, settings.pb_encoding) == ("pysat", "auto")
+
+
+@pytest.mark.parametrize(
+    ("first", "then", "kept", "inherited"),
+    [("smt2", "fzn", "alldifferent", False), ("fzn", "lp", "abs", False), ("lp", "mps", "indicator", True)],
+)
+def test_what_is_kept_carries_over_to_the_same_kind_of_solver_only(first, then, kept, inherited):
+    model = {**SHIFTS, "constraints": [*SHIFTS["constraints"], "abs(who[0] - who[1]) == pay"]}
+    plain, keeping = (piped([f"- --to {then} {flag}"], model) for flag in ("", f"--keep {kept}"))
+    assert plain != keeping
+    retargeted = piped([f"safen - --for {first} --keep {kept}", f"- --to {then}"], model)
+    assert retargeted == (keeping if inherited else plain)
