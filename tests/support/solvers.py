@@ -45,7 +45,9 @@ class Solver(NamedTuple):
         return [self._output(path, Path(f"{path}.out")) for path in paths]
 
     def _output(self, path, out):
-        run = _run([{"{}": path, "{out}": out}.get(word, word) for word in shlex.split(self.command)])
+        files = {"{}": path.absolute(), "{out}": out.absolute()}
+        words = [files.get(word, word) for word in shlex.split(self.command)]
+        run = _run(words, cwd=path.parent)  # HiGHS leaves a log where it runs
         return out.read_text() if out.exists() else run.stdout + run.stderr * (not run.stdout)
 
 
@@ -89,8 +91,10 @@ SOLVERS = {
 }
 
 
-def _run(words):
-    return subprocess.run(words, capture_output=True, text=True, timeout=30, stdin=subprocess.DEVNULL)
+def _run(words, cwd=None):
+    return subprocess.run(
+        words, cwd=cwd, capture_output=True, text=True, timeout=30, stdin=subprocess.DEVNULL
+    )
 
 
 def model_of(data):
