@@ -3,6 +3,7 @@
 import json
 import math
 import resource
+import signal
 import sys
 import time
 
@@ -18,9 +19,14 @@ class Clock:
     def __init__(self, seconds: float) -> None:
         self.seconds = seconds
         self.started = 0.0
+        # Exact catches the signal that ends loading, so a timer that nothing catches stands behind it.
+        loading = resource.getrlimit(resource.RLIMIT_CPU)[0]
+        if loading != resource.RLIM_INFINITY:
+            signal.setitimer(signal.ITIMER_PROF, loading + GRACE)
 
     def start(self, grace: int = GRACE) -> None:
         """From here on, the kernel ends the process soon after the allowance is spent."""
+        signal.setitimer(signal.ITIMER_PROF, 0)
         self.started = time.process_time()
         signal_at = math.ceil(self.started + self.seconds) + grace
         resource.setrlimit(resource.RLIMIT_CPU, (signal_at, signal_at + 2))  # the second is a kill

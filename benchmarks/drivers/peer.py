@@ -90,9 +90,9 @@ def write(instance: str, route: str, path: str) -> None:
 
 
 def solve(instance: str, format: str, seconds: str) -> None:
+    clock = Clock(float(seconds))
     model = load(instance)
     solver = interface(SOLVERS[format], model)
-    clock = Clock(float(seconds))
     clock.start(grace=0)
     found = solver.solve(**({"threads": 1, "mip_rel_gap": 0.0} if format == "lp" else {}))
     ending = solver.status().exitstatus.name

@@ -103,6 +103,6 @@ def _facts_and_message(errors: str) -> tuple[dict[str, Any], str]:
 def _outcome(code: int, message: str) -> str:
     if code == 0:
         return "done"
-    if code in (-signal.SIGXCPU, -signal.SIGKILL) or CAUGHT_SIGNAL in message:
+    if code in (-signal.SIGXCPU, -signal.SIGPROF, -signal.SIGKILL) or CAUGHT_SIGNAL in message:
         return "timeout"
     return "memout" if any(sign in message for sign in OUT_OF_MEMORY) else "failed"
