@@ -4,7 +4,6 @@ A record names its package's functions as text, so that each is imported only wh
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -169,7 +168,7 @@ _RECORDS = (
         "cpsat",
         output=Output(
             "writer.write",
-            replace(CP, half_reification=True),
+            CP._replace(half_reification=True),
             "sat_runner",
             keeps=frozenset(TEMPLATES),
             predicates=TEMPLATES,

@@ -1,10 +1,9 @@
 """What a kind of solver can hold, and how it reasons. The stages ask this, never which format it is."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True, slots=True)
-class Capabilities:
+class Capabilities(NamedTuple):
     # What its file holds.
     integers: bool = False  # integer variables; without them, each becomes a block of Booleans
     rows: bool = False  # linear constraints; without them, each becomes clauses

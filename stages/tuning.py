@@ -4,15 +4,16 @@ None may decide what a file means, only its size and how well it solves. Tests l
 small models take the paths of large ones. "Values" is the size of a domain.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True, slots=True)
-class Tuning:
+class Tuning(NamedTuple):
     # Families. With fewer members, the fixed cost of each array operation outweighs what it saves.
     family_members: int = 40
     gathered_depth: int = 6  # lone constraints are searched for a common shape up to this depth
     gathered_leaves: int = 200  # and this size
+    repeated_depth: int = 3  # lone functions and globals are decomposed once for all alike up to this depth
+    repeated_operands: int = 24  # and so many operands of a node
 
     # Presolve.
     presolve_rounds: int = 4  # each walks the whole model, and later ones seldom find anything

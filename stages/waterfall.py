@@ -75,5 +75,5 @@ def _apply(name: str, model: Model, settings: Settings) -> Model:
     result = stage(model, settings)
     # Single rows and clauses join the arrays here, just as they would in a stage file.
     result.clauses.blocks()
-    result.rows.joined()
+    result.rows.blocks()
     return replace(result, stages=(*model.stages, name))

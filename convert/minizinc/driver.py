@@ -9,6 +9,7 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -126,37 +127,53 @@ def flattened(path: str, data: Sequence[str], limits: Limits | None, *flags: str
             suffix = ".json" if format_of_name(file) == "json" else ".dzn"
             words += ["--data", data_as_taken(file, suffix, mirror, limits)]
         try:
-            outputs = _output_types(words)
-            if any(map(defines_an_output, texts)):
-                outputs = _ingredients(words, folder) | outputs
-            types = {name: kind for name, kind in outputs.items() if can_show(kind) and name not in late}
-            printed = _flattened_showing(types, [*words, *flags], os.path.join(folder, _SHOWING))
+            return _with_outputs(words, flags, folder, late, any(map(defines_an_output, texts)))
         except BadInput as error:
             error.remedy = error.remedy.replace(mirror, "")
             raise
-    first, goal = _FIRST_ITEM.search(printed), _SOLVE_ITEM.search(printed)
-    if not first or not goal:
-        raise BadInput("`minizinc` printed no FlatZinc", "use MiniZinc 2.6 or later")
-    left_out = [name for name in outputs if name not in types]
-    return printed[first.start() : goal.end()] + Trailer(types, left_out, printed[goal.end() :]).comment()
 
 
-def _output_types(words: list[str]) -> dict[str, Any]:
-    """The variables that MiniZinc's own JSON solutions have."""
-    types: dict[str, Any] = _described([*words, "--model-interface-only"])["output"]
-    if any(kind["type"] in ("tuple", "record") for kind in types.values()):
-        with_fields = _described([*words, "--model-types-only"])["var_types"]["vars"]
-        return {name: with_fields.get(name, kind) for name, kind in types.items()}
-    return types
+def _with_outputs(
+    words: list[str], flags: Sequence[str], folder: str, late: set[str], has_defined: bool
+) -> str:
+    """The outputs are those of MiniZinc's own JSON solutions, and what it computes the defined ones from.
+
+    The program for printing names the latter. With no output item, ours is that program, so one flattening
+    mostly does.
+    """
+    interface = _described([*words, "--model-interface-only"])
+    declared = cache(lambda: _described([*words, "--model-types-only"])["var_types"]["vars"])
+    outputs: dict[str, Any] = interface["output"]
+    if any(kind["type"] in ("tuple", "record") for kind in outputs.values()):
+        outputs = {name: declared().get(name, kind) for name, kind in outputs.items()}
+
+    def flatten(outputs: dict[str, Any]) -> tuple[str, Trailer]:
+        types = {name: kind for name, kind in outputs.items() if can_show(kind) and name not in late}
+        printed = _flattened_showing(types, [*words, *flags], os.path.join(folder, _SHOWING))
+        first, goal = _FIRST_ITEM.search(printed), _SOLVE_ITEM.search(printed)
+        if not first or not goal:
+            raise BadInput("`minizinc` printed no FlatZinc", "use MiniZinc 2.6 or later")
+        left_out = [name for name in outputs if name not in types]
+        return printed[first.start() : goal.end()], Trailer(types, left_out, printed[goal.end() :])
+
+    flat = None if has_defined and interface.get("has_output_item", True) else flatten(outputs)
+    if has_defined:
+        printing = flat[1].ozn if flat else _plain_printing(words, folder)
+        needed = {name.strip("'") for name in _FROM_THE_SOLVER.findall(printing)} - outputs.keys()
+        if any(not name.startswith("X_INTRODUCED_") for name in needed):
+            outputs, flat = (
+                {name: kind for name, kind in declared().items() if name in needed} | outputs,
+                None,
+            )
+    text, trailer = flat or flatten(outputs)
+    return text + trailer.comment()
 
 
-def _ingredients(words: list[str], folder: str) -> dict[str, Any]:
-    """The variables from which MiniZinc computes the outputs that have a definition."""
+def _plain_printing(words: list[str], folder: str) -> str:
+    """The program that would print the outputs if the model had no output item."""
     path = os.path.join(folder, "plain.ozn")
     run_minizinc([*words, "--compile", "--output-mode", "dzn", "--fzn", f"{path}.fzn", "--ozn", path])
-    needed = {name.strip("'") for name in _FROM_THE_SOLVER.findall(Path(path).read_text("utf-8", "replace"))}
-    declared = _described([*words, "--model-types-only"])["var_types"]["vars"]
-    return {name: kind for name, kind in declared.items() if name in needed}
+    return Path(path).read_text("utf-8", "replace")
 
 
 def _described(words: list[str]) -> Any:

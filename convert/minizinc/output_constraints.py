@@ -11,12 +11,12 @@ from formats.flatzinc.reading.outputs import SHOW, item_type
 
 _Column = tuple[str, str, tuple[str, ...]]  # the type of an entry, the entry, and the generators around it
 # Comments and strings are matched too, so that nothing is found inside them.
+_NOT_CODE = r"""%[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\\n])*"|"""
 _OUTPUT_ONLY = re.compile(
-    r"""%[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\\n])*"|"""
-    r"(?<!:):\s*(\w+|'[^'\n]*')\s*(?:::\s*\w+\s*(?:\([^()]*\)\s*)?)*?::\s*output_only\b",
+    _NOT_CODE + r"(?<!:):\s*(\w+|'[^'\n]*')\s*(?:::\s*\w+\s*(?:\([^()]*\)\s*)?)*?::\s*output_only\b",
     re.DOTALL,
 )
-_DEFINED_OUTPUT = re.compile(r"::\s*(?:add_to_output|output)\b[^;]*=")
+_DEFINED_OUTPUT = re.compile(_NOT_CODE + r"(::\s*(?:add_to_output|output)\b[^;]*=)", re.DOTALL)
 _ZEROS = {"int": "0", "bool": "false", "float": "0.0", "string": '""'}
 
 
@@ -32,7 +32,7 @@ def output_only(text: str) -> set[str]:
 
 def defines_an_output(text: str) -> bool:
     """Whether a model may have a declaration that is marked for output and has a definition."""
-    return bool(_DEFINED_OUTPUT.search(text))
+    return any(_DEFINED_OUTPUT.findall(text))
 
 
 def can_show(kind: Mapping[str, Any]) -> bool:

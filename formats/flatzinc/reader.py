@@ -11,7 +11,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import product
+from functools import cached_property
+from itertools import chain, product
+from operator import attrgetter
 from typing import Any
 
 from formats.flatzinc.reading.builtins import Predicate, equal, is_total, linear, within
@@ -34,6 +36,8 @@ from stages.ir.linear_form import domain_of
 from stages.ir.model import Declaration, Definition, Model
 
 _EQUATIONS = ("int_lin_eq", "bool_lin_eq")
+_FEW_USES = 2  # of a sum's variable: its definition, and one other
+_LONG = 12  # items of an array, from which it pays to remember the array
 
 
 def read(text: str, limits: Limits, assumptions: Assumptions = NOTHING_ASSUMED) -> Model:
@@ -98,20 +102,20 @@ def _predicate(call: Call) -> Predicate:
         raise error.at(f"line {call.line}") from None
 
 
-def _count_uses(items: Items) -> None:
-    """An array that many calls share is gone through once."""
-    arguments = [argument for call in items.calls for argument in call.arguments]
-    arrays = {id(argument): argument for argument in arguments}
-    for key, times in Counter(map(id, arguments)).items():
-        argument = arrays[key]
-        for item in argument if type(argument) is tuple else (argument,):
-            if type(item) is Unknown:
-                item.uses += times
+def _uses_in(calls: list[Call]) -> Counter[Any]:
+    """How often each value occurs. A long array that many calls share is gone through once."""
+    arguments = list(chain.from_iterable(map(attrgetter("arguments"), calls)))
+    arrays = [argument for argument in arguments if type(argument) is tuple]
+    uses = Counter([argument for argument in arguments if type(argument) is Unknown])
+    uses.update(chain.from_iterable([array for array in arrays if len(array) < _LONG]))
+    long = {id(array): array for array in arrays if len(array) >= _LONG}
+    for key, times in Counter([id(array) for array in arrays if len(array) >= _LONG]).items():
+        uses.update(long[key] * min(times, _FEW_USES + 1))
+    return uses
 
 
 def _choose_definitions(items: Items) -> None:
     """A call defines at most one variable, and one that is annotated comes first."""
-    _count_uses(items)
     for call in sorted(items.calls, key=lambda call: call.defines is None):
         for candidate in _definable(call, items.objective):
             if type(candidate) is not Unknown or candidate.call is not None:
@@ -144,6 +148,10 @@ class _Builder:
         self.labels = labels
         self.settled: dict[int, Expr] = {}  # by the id of a defining call: what is left of it to require
         self.arrays: dict[tuple[int, str], Any] = {}  # by id and letter: many calls share an array
+
+    @cached_property
+    def _uses(self) -> Counter[Any]:
+        return _uses_in(self.items.calls)
 
     def build(self) -> Model:
         model, items = self.model, self.items
@@ -205,7 +213,7 @@ class _Builder:
         if unknown.domain is BOOL:
             return value.boolean
         body = value.args[0] if value.op == "sum" else value
-        if body.op == "wsum" and len(body.args[1]) > 1 and unknown.uses > 2:
+        if body.op == "wsum" and len(body.args[1]) > 1 and self._uses[unknown] > _FEW_USES:
             return False
         if unknown.domain is None:
             return True
@@ -230,16 +238,18 @@ class _Builder:
             raise error.at(f"line {call.line}") from None
 
     def _arguments(self, call: Call, predicate: Predicate, left_out: int | None) -> list[Any]:
-        return [
-            self._argument(call.arguments[place], letter, place)
-            for place, letter in enumerate(predicate.parameters)
-            if place != left_out
-        ]
+        found = []
+        for place, argument in enumerate(call.arguments):
+            if place != left_out:
+                found.append(self._argument(argument, predicate.parameters[place], place))
+        return found
 
     def _argument(self, argument: Any, letter: str, place: int) -> Any:
         if type(argument) is not tuple:
             node = argument.node or self._node(argument) if type(argument) is Unknown else argument
             return checked(node, letter, place)
+        if len(argument) < _LONG and letter != "C":
+            return checked(self._nodes(argument), letter, place)
         array = self.arrays.get(key := (id(argument), letter))
         if array is None:
             array = self.arrays[key] = checked(self._nodes(argument), letter, place)

@@ -1,13 +1,14 @@
 """The <args> of a group as one array.
 
-Each argument is a code: 2n for the variable numbered n, and 2c + 1 for the constant c.
+Each word is a code: 2n for the variable numbered n, and 2c + 1 for the constant c. An argument may be an
+expression too. Then its words `add(` and `)` have negative even codes.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain, repeat
+from itertools import chain
 from math import prod
 
 import numpy as np
@@ -16,13 +17,14 @@ from formats.xcsp3.scope import Scope, Value
 from stages.ir.arrays import SAFE, Array, gathered, groups_of, offsets_of, ranges_from
 from stages.ir.expr import Expr, Var
 
-_INDEX = re.compile(r"(?<=[\[.])([0-9]{1,9})")
+_GAP = re.compile(r",\s*[,)]")  # an item is missing
+_LONGEST_INDEX = 9
 _OUTLINE = re.compile(r"([^\[]+)((?:\[(?:#|#\.\.#|)\])+)")  # a compact list, with # for each index
 _MANY_WORDS = 50  # of one outline: from here on arrays are quicker than a word at a time
 
 
 class NoCode(Exception):
-    """An argument is an expression, a range, a huge number or a mistake, so its rows are read one by one."""
+    """An argument is a set, a range, a huge number or a mistake, so its rows are read one by one."""
 
 
 def code_of(value: Value) -> int:
@@ -33,14 +35,44 @@ def code_of(value: Value) -> int:
     raise NoCode
 
 
+def _spaced(text: str) -> str:
+    if _GAP.search(text):
+        raise NoCode
+    return text.replace("(", "( ").replace(",", " ").replace(")", " ) ")
+
+
+def _without_indices(words: list[str]) -> tuple[list[str], Array, Array]:
+    """The words with # for each index, all the indices, and where those of each word start."""
+    text = np.frombuffer(f" {' '.join(words)} ".encode(), np.uint8)
+    digits = text - ord("0")
+    edges = np.flatnonzero(np.diff(digits < 10)) + 1
+    starts, lengths = edges[::2], edges[1::2] - edges[::2]
+    is_index = (text[starts - 1] == ord("[")) | (text[starts - 1] == ord("."))
+    starts, lengths = starts[is_index], lengths[is_index]
+    if lengths.max(initial=0) > _LONGEST_INDEX or (text == ord("#")).any():
+        raise NoCode
+    indices, outline, kept = digits[starts].astype(np.int64), text.copy(), np.ones(len(text), dtype=bool)
+    outline[starts] = ord("#")
+    for place in range(1, lengths.max(initial=0)):
+        longer = np.flatnonzero(lengths > place)
+        indices[longer] = 10 * indices[longer] + digits[starts[longer] + place]
+        kept[starts[longer] + place] = False
+    firsts = starts.searchsorted(np.flatnonzero(text == ord(" ")))
+    return outline.compress(kept).tobytes().decode().split(), indices, firsts
+
+
 class Codes(dict[str, list[int]]):
     """Maps a word to the codes that it stands for."""
 
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
+        self.brackets: dict[int, str] = {}  # by code: a word that opens or closes a function
 
     def __missing__(self, word: str) -> list[int]:
-        if word[-1] == "]":  # with no node made for its variables
+        if word[-1] in "()":
+            codes = self[word] = [-2 - 2 * len(self.brackets)]
+            self.brackets[codes[0]] = word
+        elif word[-1] == "]":  # with no node made for its variables
             codes = self[word] = [2 * number for number in self._scope.numbers(word)]
         else:
             codes = self[word] = list(map(code_of, self._scope[word]))
@@ -48,7 +80,7 @@ class Codes(dict[str, list[int]]):
 
     def of_rows(self, texts: Sequence[str]) -> tuple[Array, Array]:
         """The codes of all the rows, and how many each has."""
-        rows = list(map(str.split, texts))
+        rows = list(map(str.split, map(_spaced, texts) if any("(" in text for text in texts) else texts))
         words = list(chain.from_iterable(rows))
         places = {word: place for place, word in enumerate(dict.fromkeys(words))}
         which = np.fromiter(map(places.__getitem__, words), np.int64, len(words))
@@ -74,13 +106,7 @@ class Codes(dict[str, list[int]]):
 
     def _of_compact_lists(self, words: list[str]) -> Iterator[tuple[Array, Array, Array]]:
         """For each frequent outline, such as `x[#][#..#]`: its words' places, codes and counts of codes."""
-        text = " ".join(words)
-        if "#" in text:
-            raise NoCode
-        parts = _INDEX.split(text)
-        indices = np.fromiter(map(int, parts[1::2]), np.int64)
-        outlines = "#".join(parts[::2]).split()
-        firsts = offsets_of(np.fromiter(map(str.count, outlines, repeat("#")), np.int64))
+        outlines, indices, firsts = _without_indices(words)
         first_with: dict[str, int] = {}
         classes = np.fromiter(map(first_with.setdefault, outlines, range(len(words))), np.int64)
         frequent = np.flatnonzero(np.bincount(classes)[classes] >= _MANY_WORDS)

@@ -137,7 +137,8 @@ class _Reader:
             with suppress(NoCode, ConvertError):
                 if all(row.tag == "args" for row in rows):
                     codes, lengths = self._codes.of_rows([row.leaf() for row in rows])
-                    constraints, rest = families.of_rows(codes, lengths, _bound(template, build), self.scope)
+                    bound, brackets = _bound(template, build), self._codes.brackets
+                    constraints, rest = families.of_rows(codes, lengths, bound, self.scope, brackets)
                     rows = [rows[place] for place in rest]
         for row in rows:
             if row.tag != "args":
@@ -170,7 +171,7 @@ class _Reader:
             with suppress(NoCode, ConvertError):
                 codes = np.array([code_of(item) for row in rows for item in row], dtype=np.int64)
                 lengths = np.full(len(rows), len(rows[0]))
-                constraints, rest = families.of_rows(codes, lengths, for_arguments, self.scope)
+                constraints, rest = families.of_rows(codes, lengths, for_arguments, self.scope, {})
                 rows = [rows[place] for place in rest]
         for row in rows:
             constraints += for_arguments(row)

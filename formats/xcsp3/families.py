@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from itertools import count
 
 import numpy as np
 
 from formats.xcsp3.document import Element
 from formats.xcsp3.scope import Scope
-from stages.ir.arrays import Array, classes_of, groups_of, offsets_of
+from formats.xcsp3.template import Template
+from stages.ir.arrays import Array, classes_of, groups_of, offsets_of, windows
 from stages.ir.expr import Expr
 from stages.ir.families import DATA, INTEGER, Family, leaves_for
 
 # The rules of these take any expression for an argument, and do not ask which value it has.
-_TAGS = frozenset({"intension", "sum", "count", "clause"})
+_TAGS = frozenset({"intension", "sum", "count", "nValues", "minimum", "maximum", "clause"})
 FEWEST = 8  # members: below that a template is more work to read than they are
 
 Build = Callable[[Sequence[Expr]], Iterable[Expr]]  # the constraints for these arguments
@@ -29,10 +32,12 @@ def takes_slots(constraint: Element) -> bool:
     )
 
 
-def of_rows(codes: Array, lengths: Array, build: Build, scope: Scope) -> tuple[list[Expr], list[int]]:
-    """A family for each pattern of variables and constants, and the rows whose pattern is too rare.
+def of_rows(
+    codes: Array, lengths: Array, build: Build, scope: Scope, brackets: Mapping[int, str]
+) -> tuple[list[Expr], list[int]]:
+    """A family for each pattern of variables, constants and functions, and the rows whose pattern is rare.
 
-    The codes are those of `arguments`.
+    The codes and the brackets are those of `arguments`.
     """
     starts = offsets_of(lengths)
     families: list[Expr] = []
@@ -41,13 +46,27 @@ def of_rows(codes: Array, lengths: Array, build: Build, scope: Scope) -> tuple[l
         if len(rows) < FEWEST:
             rest += rows.tolist()
             continue
-        matrix = codes[starts[rows, None] + np.arange(lengths[rows[0]])]
-        for members in groups_of(classes_of((matrix & 1).astype(np.int8))[0]):
+        matrix = windows(codes, starts[rows], int(lengths[rows[0]]))
+        patterns = np.where(matrix & 1, 1, np.minimum(matrix, 0))
+        for members in groups_of(classes_of(patterns)[0]):
             if len(members) < FEWEST:
                 rest += rows[members].tolist()
-            else:
-                families += of_matrix(matrix[members], build, scope)
+                continue
+            pattern = patterns[members[0]]
+            nested = partial(_on_expressions, pattern, brackets, build, scope)
+            families += of_matrix(
+                matrix[members][:, pattern >= 0], nested if pattern.min(initial=0) else build, scope
+            )
     return families, sorted(rest)
+
+
+def _on_expressions(
+    pattern: Array, brackets: Mapping[int, str], build: Build, scope: Scope, leaves: Sequence[Expr]
+) -> Iterable[Expr]:
+    """The constraints for the arguments that the pattern's functions make of these leaves."""
+    parameters = (f"%{place}" for place in count())
+    text = " ".join([brackets.get(code) or next(parameters) for code in pattern.tolist()])
+    return build(Template(text, scope, leaves, len(leaves)).fill(leaves))
 
 
 def of_matrix(matrix: Array, build: Build, scope: Scope) -> list[Expr]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stages.catalogue.cases import Cases, related
 from stages.catalogue.forecast import Forecast
 from stages.flat.literals import Literals
 from stages.flat.pattern import Pattern
@@ -19,7 +20,7 @@ from stages.ir.linear_form import LISTABLE, domain_of, view_of
 from stages.ir.model import Model
 from stages.ir.rows import RowBlock
 from stages.ir.variables import ALWAYS, NEVER
-from stages.nested.polarity import BOTH, POSITIVE
+from stages.nested.polarity import BOTH
 from stages.nested.ranges import Ranges
 from stages.settings import Settings
 
@@ -40,20 +41,21 @@ class Context:
         self.required: deque[Expr] = deque()
         self.summands: set[Expr] = set()  # terms of a top-level sum, whose bounds nothing will look at
         self.shared: dict[Hashable, Any] = {}  # what one constraint's rule leaves for the next
+        self.copies: dict[Expr, Expr] = {}  # the variables that `variable_for` has made
+        self.cases = Cases()
         self.ranges = Ranges()  # within which the top-level comparisons keep their parts
         self.forecast = Forecast(model, settings)
         self.origin = 0
         self.polarity = BOTH
         self._guard = ALWAYS
-        self._result: Expr | None = None
+        self.given_result: Expr | None = None
         self._node: Expr = TRUE
-        self._variables: dict[Expr, Expr] = {}
         self._stamps: dict[Hashable, tuple[Pattern, Size, list[int], list[int]]] = {}
 
     # One rule's turn.
 
     def begin(self, node: Expr, polarity: int, top: bool, result: Expr | None) -> None:
-        self.polarity, self._node, self._result = polarity, node, result
+        self.polarity, self._node, self.given_result = polarity, node, result
         self._guard = ALWAYS if top else 0
         self.forecast.begin(node, top)
 
@@ -69,7 +71,7 @@ class Context:
 
     def result(self, domain: Domain) -> Expr:
         """What is to hold a function's value. It may be a view or a constant, and need not have `domain`."""
-        return self._result or self.variable(self._in_range(self._node, domain))
+        return self.given_result or self.variable(self._in_range(self._node, domain))
 
     def _in_range(self, node: Expr, domain: Domain) -> Domain:
         """Without the values that the node takes in no solution."""
@@ -79,9 +81,7 @@ class Context:
 
     def related(self, result: Expr, value: Expr) -> Expr:
         """As much of `result == value` as the polarity needs."""
-        if self.polarity == BOTH:
-            return eq(result, value)
-        return result <= value if self.polarity == POSITIVE else result >= value
+        return related(result, value, self.polarity)
 
     # Expressions.
 
@@ -103,9 +103,9 @@ class Context:
 
     def variable_for(self, node: Expr) -> Expr:
         """A variable or a constant."""
-        if node.args and node not in self._variables:
-            self._variables[node] = self.copy_of(node)
-        return self._variables.get(node, node)
+        if node.args and node not in self.copies:
+            self.copies[node] = self.copy_of(node)
+        return self.copies.get(node, node)
 
     def equals(self, node: Expr, value: int) -> Expr:
         """`node == value`, straight onto a literal where the target has them."""

@@ -74,7 +74,7 @@ def _styles_for(can: Capabilities) -> tuple[str, ...]:
     return tuple(style for style in suits if suits[style])
 
 
-def rules_for(operator: str, settings: Settings, positive: bool) -> list[Rule]:
+def rules_for(settings: Settings, operator: str, positive: bool) -> list[Rule]:
     styles = {"auto": _styles_for(settings.can), "linear": ("linear", "cp"), "cp": ("cp",)}
     allowed = positive and settings.positive
     return [

@@ -1,11 +1,12 @@
 """element and ite: a value picked from several."""
 
-from collections.abc import Iterator, Sequence
-from itertools import compress, product
+from collections.abc import Sequence
+from itertools import chain, compress, product
 from math import prod
 
 import numpy as np
 
+from stages.catalogue.cases import fits_a_column
 from stages.catalogue.context import Context, can_list, size_of
 from stages.catalogue.entry import decomposes
 from stages.flat.room import Size
@@ -16,15 +17,10 @@ from stages.ir.expr import ConstantArray, Expr, Exprs, Var, is_truth, make
 from stages.ir.linear_form import domain_of, view_of
 from stages.ir.rows import AT_MOST, EQUAL
 from stages.ir.table import Table
+from stages.nested.cells import cells_at
 from stages.nested.polarity import BOTH, NEGATIVE, POSITIVE
 
 Shape = Sequence[int]
-
-
-def _reachable(items: Exprs, shape: Shape, indices: Exprs) -> Iterator[tuple[tuple[int, ...], Expr]]:
-    strides = _strides(shape)
-    for place in product(*map(domain_of, indices)):
-        yield place, items[sum(map(int.__mul__, place, strides))]
 
 
 def _strides(shape: Shape) -> list[int]:
@@ -43,47 +39,76 @@ def _cases(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> list[tupl
     """Each item that the indices can pick, after the condition that they do."""
     _expect_cases(at, items, indices)
     if at.can.nested_terms:
-        tests = [{value: eq(index, value) for value in domain_of(index)} for index in indices]
-    else:
-        listed = [at.listed(index) for index in indices]
+        domains = tuple(map(domain_of, indices))
         tests = [
-            dict(zip(domain, map(at.literals.node, literals), strict=True)) for domain, literals in listed
+            [eq(index, value) for value in domain] for index, domain in zip(indices, domains, strict=True)
         ]
-    if len(shape) == 1:
-        return [(picked, items[value]) for value, picked in tests[0].items()]
-    return [
-        (all_of(map(dict.__getitem__, tests, place)), item)
-        for place, item in _reachable(items, shape, indices)
-    ]
+    else:
+        domains, literals = zip(*map(at.listed, indices), strict=True)
+        tests = [list(map(at.literals.node, column)) for column in literals]
+    conditions = tests[0] if len(shape) == 1 else map(all_of, product(*tests))
+    return list(zip(conditions, map(items.__getitem__, cells_at(shape, domains)), strict=True))
 
 
-def _picks(at: Context, items: Exprs, index: Expr) -> tuple[Sequence[int], list[Expr]]:
-    """`_cases` for one index, with no nodes: the literal [index = j] and the item, for each j."""
-    _expect_cases(at, items, (index,))
-    domain, literals = at.listed(index)
-    return literals, [items[value] for value in domain]
+def _every_pick(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> tuple[list[Sequence[int]], Exprs]:
+    """`_cases` with no nodes: a column of the literals [index = j] for each index, and one of the items."""
+    _expect_cases(at, items, indices)
+    domains, literals = zip(*map(at.listed, indices), strict=True)
+    picks = literals if len(shape) == 1 else zip(*product(*literals), strict=True)
+    return list(picks), list(map(items.__getitem__, cells_at(shape, domains)))
 
 
-def _equal_if_picked(at: Context, picks: Sequence[int], reached: Exprs, result: Expr) -> None:
+def _equal_if_picked(at: Context, picks: Sequence[Sequence[int]], reached: Exprs, result: Expr) -> None:
     """[i = j] → r = Aⱼ, as far as the polarity needs it.
 
     Between two wide variables that is a guarded row, and it is written here. Of a constant, a 0/1 variable
     or an item that comes twice, `flatten` makes something better.
     """
-    view = view_of(result) if len(set(reached)) == len(reached) and not is_truth(result) else None
-    weight, r, offset = view or (0, None, 0)
+    different = set(reached)
+    view = (
+        view_of(result)
+        if len(picks) == 1 and len(different) == len(reached) and not is_truth(result)
+        else None
+    )
+    if view:
+        picks, reached = _as_guarded_rows(at, picks[0], reached, view)
+    if not reached:
+        return
+    # An index may be a 0/1 integer, which is its own literal. A family's column of those has only Booleans.
+    in_columns = all(at.literals.node(abs(column[0])).op in ("var", "const") for column in picks)
+    if (
+        in_columns
+        and not (type(result) is Var and result in different)
+        and all(map(fits_a_column, (result, *different)))
+    ):
+        at.cases.add(picks, result, reached, at.polarity, at.origin)
+        return
+    conditions = [all_of(map(at.literals.node, literals)) for literals in zip(*picks, strict=True)]
+    cases = zip(conditions, reached, strict=True)
+    at.require(all_of([implies(picked, at.related(result, item)) for picked, item in cases]))
+
+
+def _as_guarded_rows(
+    at: Context, picks: Sequence[int], reached: Exprs, result: tuple[int, Var, int]
+) -> tuple[list[Sequence[int]], Exprs]:
+    """Returns the cases that are left."""
+    weight, r, offset = result
     sign, relation = -1 if at.polarity == NEGATIVE else 1, EQUAL if at.polarity == BOTH else AT_MOST
-    add, weights, others = at.model.rows.add, (sign * weight, -sign), []
+    add, weights, literals, others = at.model.rows.add, (sign * weight, -sign), [], []
     for picked, item in zip(picks, reached, strict=True):
-        if r is not None and type(item) is Var and item.lo < item.hi and item is not r:
+        if type(item) is Var and item.lo < item.hi and item is not r:
             add((r.number, item.number), weights, relation, -sign * offset, picked, at.origin)
         else:
-            others.append(implies(at.literals.node(picked), at.related(result, item)))
-    at.require(all_of(others))
+            literals.append(picked)
+            others.append(item)
+    return [literals], others
 
 
 def values_of(items: Exprs) -> Domain:
-    return Domain.union([part for item in dict.fromkeys(items) for part in domain_of(item).ranges])
+    domains = {id(domain): domain for domain in map(domain_of, dict.fromkeys(items))}.values()
+    if len(domains) == 1 and not (only := next(iter(domains))).boolean:
+        return only
+    return Domain.union(chain.from_iterable([domain.ranges for domain in domains]))
 
 
 @decomposes("element")
@@ -100,9 +125,9 @@ def by_cases(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr:
         return element(items, (len(items),), (weighted(_strides(shape), indices),))
     if all(item.boolean for item in items):
         return all_of([implies(picked, item) for picked, item in _cases(at, items, shape, indices)])
-    if len(shape) == 1 and not at.can.nested_terms:
-        picks, reached = _picks(at, items, indices[0])
-        result = at.result(values_of(reached))
+    if not at.can.nested_terms:
+        picks, reached = _every_pick(at, items, shape, indices)
+        result = at.given_result or at.result(values_of(reached))
         _equal_if_picked(at, picks, reached, result)
         return result
     cases = _cases(at, items, shape, indices)
@@ -155,7 +180,7 @@ def by_weighted_sum(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> 
         return None
     if len(shape) > 1:
         return by_supports(at, items, shape, indices)
-    picks, reached = _picks(at, items, indices[0])
+    (picks,), reached = _every_pick(at, items, shape, indices)
     lows, highs = [item.lo for item in reached], [item.hi for item in reached]
     if lows == highs and make("element", (items, shape, indices)) in at.summands:
         return _picked_from(at, lows, picks)
@@ -163,7 +188,7 @@ def by_weighted_sum(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> 
     if lows == highs:
         at.require(at.related(result, _picked_from(at, lows, picks)))
         return result
-    _equal_if_picked(at, picks, reached, result)
+    _equal_if_picked(at, [picks], reached, result)
     if at.can.rows and at.polarity != POSITIVE:
         at.require(result >= _picked_from(at, lows, picks))
     if at.can.rows and at.polarity != NEGATIVE:

@@ -7,7 +7,7 @@ import numpy as np
 
 from stages.catalogue.context import Context, can_list, size_of, typical_size
 from stages.flat.room import Size
-from stages.ir.arrays import Array, integers, owners_of, ranges_from
+from stages.ir.arrays import Array, integers, owners_of, ranges_from, stable_order
 from stages.ir.expr import Exprs
 from stages.ir.linear_form import LISTABLE
 from stages.ir.rows import EQUAL, RowBlock
@@ -28,9 +28,9 @@ class Occurrences(NamedTuple):
         listed = [at.listed(x) for x in xs]
         values = np.concatenate([domain.values for domain, _ in listed])
         literals = np.concatenate([_as_array(literals) for _, literals in listed])
-        order = np.argsort(values, kind="stable")
+        order = stable_order(values)
         items = owners_of(np.array([domain.size for domain, _ in listed]))
-        return Occurrences(values[order], literals[order], items[order])
+        return Occurrences(values.take(order), literals.take(order), items.take(order))
 
     def places(self, wanted: Array) -> tuple[Array, Array]:
         """How many occurrences each wanted value has, and where they all are."""
@@ -40,11 +40,9 @@ class Occurrences(NamedTuple):
 
 
 def _as_array(literals: Sequence[int]) -> Array:
-    return (
-        np.arange(literals.start, literals.stop, literals.step)
-        if isinstance(literals, range)
-        else np.array(literals)
-    )
+    if isinstance(literals, range):
+        return np.arange(literals.start, literals.stop, literals.step, dtype=np.int32)
+    return np.array(literals, dtype=np.int32)
 
 
 def suits_values(at: Context, xs: Exprs) -> bool:

@@ -29,7 +29,7 @@ from stages.ir.variables import ALWAYS, NEVER
 
 def with_exclusive_groups(model: Model) -> None:
     rows = model.rows.joined()
-    weighted = reduce_segments(np.maximum, np.abs(rows.weights), rows.lengths) > 1
+    weighted = reduce_segments(np.logical_or, (rows.weights > 1) | (rows.weights < -1), rows.lengths)
     candidates = weighted & (rows.lengths > 3)
     if not candidates.any():
         return

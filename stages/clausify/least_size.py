@@ -7,7 +7,7 @@ import numpy as np
 
 from stages.flat.normalize import extremes
 from stages.flat.room import WHOLE_INTEGERS, Size, allowance, blaming_largest, reserve
-from stages.ir.arrays import Array, magnitude, reduce_segments, sum_segments
+from stages.ir.arrays import Array, gathered, magnitude, offsets_of, reduce_segments, sum_segments
 from stages.ir.encodings import BITS
 from stages.ir.model import Model
 from stages.ir.rows import RowBlock
@@ -34,10 +34,14 @@ def _on_bits(model: Model, rows: RowBlock) -> Array:
     on_bits = blocks.carrier == BITS
     if not on_bits.any():
         return np.zeros(len(rows), dtype=np.int64)
-    widths = np.zeros(model.variables.end, dtype=np.int64)
-    widths[blocks.numbers] = blocks.width * on_bits
-    widest = reduce_segments(np.maximum, widths[rows.variables], rows.lengths)
-    added = np.maximum(sum_segments(widths[rows.variables], rows.lengths) - 2 * widest, 0)
+    by_number = np.zeros(model.variables.end, dtype=np.int16)
+    by_number[blocks.numbers] = blocks.width * on_bits
+    widths = by_number.take(rows.variables)
+    widest = reduce_segments(np.maximum, widths, rows.lengths).astype(np.int64)
+    added = np.zeros(len(rows), dtype=np.int64)
+    some = np.flatnonzero(widest)
+    terms = gathered(widths, offsets_of(rows.lengths)[some], rows.lengths[some])
+    added[some] = np.maximum(sum_segments(terms, rows.lengths[some]) - 2 * widest[some], 0)
     return np.where(rows.lengths > 1, _COMPARED * widest + _ADDED * added, 0)
 
 

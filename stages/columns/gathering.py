@@ -11,7 +11,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from stages.columns.templates import TABLES, TEMPLATE_OPERATORS, has_simple_operators, is_template
+from stages.columns.templates import COUNTS, TABLES, TEMPLATE_OPERATORS, has_simple_operators, is_template
 from stages.ir.arrays import Array, classes_of, groups_of
 from stages.ir.errors import LimitExceeded
 from stages.ir.expr import HAS_VARIABLE, Expr, Var, make, operands
@@ -21,7 +21,7 @@ from stages.ir.operators import mask
 from stages.ir.variables import ALWAYS, NEVER, Variables
 from stages.tuning import Tuning
 
-_NOT_GATHERED = {"member", "count", "among"}  # their arguments are lists
+_NOT_GATHERED = COUNTS | {"member"}  # their arguments are lists
 _PLACE_OF_ITEMS = {"wsum": 1, **dict.fromkeys(TABLES, 0)}  # their other argument is part of the shape
 _ARGUMENTS, _LEAST = attrgetter("args"), attrgetter("lo")
 

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from stages.ir.arrays import Array
+from stages.ir.domain_table import DomainTable
 from stages.ir.expr import Expr
 from stages.ir.families import DATA, INTEGER, Family, Slot
 from stages.ir.linear_form import ROW_FORMS, linear_form
 from stages.ir.operators import COMPARISONS
 from stages.ir.rows import AT_MOST, EQUAL
-from stages.ir.variables import ALWAYS, NEVER, DomainTable
+from stages.ir.variables import ALWAYS, NEVER
 
 
 class Comparison(NamedTuple):

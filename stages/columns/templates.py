@@ -10,9 +10,11 @@ from stages.ir.operators import CORE, PARTIAL
 from stages.nested.partial import risky_arguments
 
 # What a template may hold. Presolve has no rule for these functions, so it loses nothing by a family.
-FUNCTIONS = frozenset({"ite", "abs", "min", "max", "mul", "div", "mod", "pow", "count", "among"})
+COUNTS = frozenset({"count", "among", "nvalue", "nvalue_except"})
+FUNCTIONS = COUNTS | {"ite", "abs", "min", "max", "mul", "div", "mod", "pow"}
 TABLES = frozenset({"table", "negative_table"})  # only as the whole template, on slots for integers
 TEMPLATE_OPERATORS = CORE | FUNCTIONS | TABLES
+FUNCTION_BITS = mask(*TEMPLATE_OPERATORS - CORE)  # tables too
 DEEPEST_TEMPLATE = 30
 _ADMITTED = HAS_VARIABLE | mask(*TEMPLATE_OPERATORS)
 _TABLE_BITS = mask(*TABLES)

@@ -5,20 +5,24 @@ looked up by operator, style and context, and whatever it returns is decomposed 
 are cached by node and polarity.
 """
 
+from functools import cache, partial
+from itertools import chain
 from operator import attrgetter
 from typing import Any
 
 from stages.catalogue import OPERATORS
 from stages.catalogue.context import Context
 from stages.catalogue.entry import rules_for
+from stages.columns.gathering import add_family
 from stages.decompose.copies import through_copies
 from stages.decompose.families import stamp_families
 from stages.decompose.native import native_form
+from stages.decompose.repeats import Repeats, Task
 from stages.decompose.tabulation import as_table
 from stages.ir.algebra import eq, simplified
 from stages.ir.domain import Domain
 from stages.ir.errors import CannotHold
-from stages.ir.expr import FALSE, TRUE, ConstantArray, Expr, const, mapped_args
+from stages.ir.expr import FALSE, TRUE, ConstantArray, Expr, const, mapped_args, variables_under
 from stages.ir.families import Family
 from stages.ir.linear_form import linear_form, view_of
 from stages.ir.model import OBJECTIVE, Model
@@ -68,19 +72,58 @@ def _decomposed(model: Model, settings: Settings) -> Context:
             decomposer.note_summands(model.objective)
             model.objective = decomposer.walk(model.objective, POSITIVE if model.maximize else NEGATIVE)
             decomposer.post(TRUE)
-        decomposer.context.stamp_patterns()
+        decomposer.finish()
     return decomposer.context
 
 
+def _value_in_sample(sample: Model, task: Task, settings: Settings) -> Expr | None:
+    decomposer = _Decomposer(sample, settings, finds_repeats=False)
+    inputs = set(variables_under([task.node]))
+    value = decomposer.completely(task)
+    # Others may have the quotient that a remainder needs, or a function of just some of the arguments.
+    for inner in chain.from_iterable(decomposer.done):
+        own = set(variables_under([inner]))
+        if inner.op not in CORE and (own < inputs or (own == inputs and inner.op == "div")):
+            return None
+    return None if decomposer.context.shared or decomposer.context.copies else value
+
+
 class _Decomposer:
-    def __init__(self, model: Model, settings: Settings) -> None:
+    def __init__(self, model: Model, settings: Settings, finds_repeats: bool = True) -> None:
         self.model, self.settings = model, settings
         self.context = Context(model, settings)
         self.done: tuple[dict[Expr, Expr], ...] = ({}, {}, {}, {})  # by polarity
         self.posted: set[Expr] = set()
+        self._rules = cache(partial(rules_for, settings))
         # SMT-LIB has these functions just as we do, so a term made of them needs no visit.
         terms = (settings.keep & _TOTAL_TERMS) if settings.can.nested_terms else frozenset()
         self.foreign = mask(*set(OPERATORS) - CORE - terms)
+        self.repeats: Repeats | None = None
+        if finds_repeats and not settings.can.nested_terms:
+            self.repeats = Repeats(model, settings, partial(_value_in_sample, settings=settings))
+
+    def finish(self) -> None:
+        """Add all that has been waiting for others like it."""
+        for family in self.context.cases.families():
+            add_family(self.model, family, self.settings.tuning)
+        self.context.stamp_patterns()
+        if self.repeats:
+            self.repeats.stamp_all()
+
+    def completely(self, task: Task) -> Expr:
+        """The value of a node whose operands are decomposed, with all that it requires in the model."""
+        node, result, polarity, top, is_summand, limits = task
+        if is_summand:
+            self.context.summands.add(node)
+        if limits:
+            self.context.ranges.found[node] = limits
+        value = self._by_rules(node, polarity, top, result)
+        if not top and value is not result:
+            self._pass_range(node, value)
+            value = self.walk(value, polarity)
+        self.post(value if top else TRUE)
+        self.finish()
+        return TRUE if top else value
 
     def post(self, constraint: Expr) -> None:
         """The constraint, and all that decomposing it comes to require."""
@@ -203,7 +246,15 @@ class _Decomposer:
                 return native
         elif node.op in settings.keep and polarity == POSITIVE and (copied := through_copies(context, node)):
             return copied
-        for rule in rules_for(node.op, settings, positive=polarity == POSITIVE):
+        if self.repeats:
+            task = Task(node, result, polarity, top, node in context.summands, context.ranges.found.get(node))
+            if value := self.repeats.value_of(task, context.origin):
+                return value
+        return self._by_rules(node, polarity, top, result)
+
+    def _by_rules(self, node: Expr, polarity: int, top: bool, result: Expr | None) -> Expr:
+        context = self.context
+        for rule in self._rules(node.op, polarity == POSITIVE):
             context.begin(node, polarity, top, result)
             value = rule.decompose(context, *node.args)
             if value is not None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stages.flat.normalize import normalized
+from stages.flat.normalize import normalize, normalized
 from stages.flat.room import WHOLE_INTEGERS, Size, blaming_largest, reserve
 from stages.ir.arrays import (
     Array,
@@ -37,9 +37,9 @@ def _block_weights(domain: Domain, carrier: int, offset: int, width: int) -> tup
 class _Expansion:
     """What stands for each variable of these rows. Form 0 is a literal, which stands for itself."""
 
-    def __init__(self, model: Model, rows: RowBlock) -> None:
+    def __init__(self, model: Model, rows: list[RowBlock]) -> None:
         domains = model.variables.table()
-        blocks = model.encodings.carried(marked(model, [rows.variables]))
+        blocks = model.encodings.carried(marked(model, [some.variables for some in rows]))
         keys = np.column_stack((domains.kinds[blocks.numbers], blocks.carrier, blocks.offset, blocks.width))
         classes, leaders = classes_of(keys)
         forms = [(0, integers([1]))]
@@ -54,7 +54,8 @@ class _Expansion:
         self.weights = np.concatenate([weights for _, weights in forms])
 
     def lengths(self, rows: RowBlock) -> Array:
-        return sum_segments(self.widths.take(self.forms.take(rows.variables)), rows.lengths)
+        forms = self.forms.take(rows.variables)
+        return sum_segments(self.widths.take(forms), rows.lengths) if forms.any() else rows.lengths
 
     def expanded(self, rows: RowBlock) -> RowBlock:
         """The rows' variables are positive."""
@@ -72,25 +73,30 @@ class _Expansion:
             - sum_segments(product(rows.weights, self.constants.take(forms)), rows.lengths),
         )
 
-    def reserve(self, model: Model, settings: Settings, rows: RowBlock) -> int:
+    def reserve(self, model: Model, settings: Settings, blocks: list[RowBlock]) -> int:
         """Room for the terms that these rows will have, which it returns the number of."""
-        lengths = np.concatenate([[0], *map(self.lengths, rows.slices(settings.tuning.batch_terms))])[1:]
+        pieces = [piece for rows in blocks for piece in rows.slices(settings.tuning.batch_terms)]
+        if not pieces:
+            return 0
+        lengths = np.concatenate(list(map(self.lengths, pieces)))
         terms = int(lengths.sum())
-        with blaming_largest(model, rows.origins, lengths):
-            extra = Size(terms=terms - len(rows.variables), rows=len(rows))
+        with blaming_largest(model, np.concatenate([rows.origins for rows in pieces]), lengths):
+            extra = Size(terms=terms - sum(len(rows.variables) for rows in pieces), rows=len(lengths))
             reserve(model, settings.limits, extra, WHOLE_INTEGERS)
         return terms
 
 
 def expand_rows(model: Model, settings: Settings) -> None:
     """The rows end up normal."""
-    rows, domains = model.rows.joined(), model.variables.table()
-    expansion = _Expansion(model, rows)
-    growth = expansion.reserve(model, settings, rows) // max(len(rows.variables), 1)
-    model.rows.rewrite(
-        lambda some: normalized(expansion.expanded(some), model, domains),
-        max(settings.tuning.batch_terms // max(growth, 1), 1),
-    )
+    normalize(model, settings.tuning)
+    expansion, domains = _Expansion(model, model.rows.blocks()), model.variables.table()
+    growth = expansion.reserve(model, settings, model.rows.blocks()) // max(model.rows.size, 1)
+
+    def over_literals(rows: RowBlock) -> RowBlock:
+        expanded = expansion.expanded(rows)
+        return rows if expanded is rows else normalized(expanded, model, domains)
+
+    model.rows.rewrite(over_literals, max(settings.tuning.batch_terms // max(growth, 1), 1))
 
 
 def expand_cost(model: Model, settings: Settings) -> None:
@@ -99,7 +105,7 @@ def expand_cost(model: Model, settings: Settings) -> None:
         row = RowBlock.of(
             np.array([len(variables)]), variables, weights, AT_MOST, -constant, ALWAYS, OBJECTIVE
         )
-        expansion = _Expansion(model, row)
-        expansion.reserve(model, settings, row)
+        expansion = _Expansion(model, [row])
+        expansion.reserve(model, settings, [row])
         row = expansion.expanded(row)
         model.cost = Cost(row.variables, row.weights, -int(row.bounds[0]))

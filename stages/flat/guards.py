@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from stages.flat.normalize import as_inequalities, extremes, normalized
+from stages.ir.arrays import Array, cuts_of, offsets_of, sum_segments
 from stages.ir.clauses import Clauses
+from stages.ir.domain_table import DomainTable
 from stages.ir.model import Model
 from stages.ir.rows import AT_MOST, RowBlock
-from stages.ir.variables import ALWAYS, DomainTable
+from stages.ir.variables import ALWAYS
 from stages.tuning import Tuning
 
 
@@ -17,7 +19,7 @@ def guards_to_big_m(model: Model, tuning: Tuning) -> None:
     guarded = model.rows.take_out(lambda rows: rows.guards != ALWAYS, tuning.batch_terms)
     for halves in as_inequalities(guarded).slices(tuning.batch_terms):
         domains = model.variables.table()
-        model.rows.add_block(normalized(_relaxed(halves, domains), model, domains))
+        model.rows.add_normal(normalized(_relaxed(halves, domains), model, domains))
 
 
 def _relaxed(rows: RowBlock, domains: DomainTable) -> RowBlock:
@@ -36,12 +38,25 @@ def _relaxed(rows: RowBlock, domains: DomainTable) -> RowBlock:
 def clauses_to_rows(model: Model, tuning: Tuning) -> None:
     """The new rows are normal."""
     blocks, model.clauses = model.clauses.blocks(), Clauses()
-    domains = model.variables.table()
     for block in blocks:
-        literals = block.literals.compress(block.literals != 0)
-        rows = RowBlock.of(block.lengths, literals, -1, AT_MOST, -1, ALWAYS, block.origins)
-        for piece in rows.slices(tuning.batch_terms):
-            model.rows.add_block(normalized(piece, model, domains))
+        lengths = block.lengths
+        starts = offsets_of(lengths + 1)
+        for some in cuts_of(lengths + 1, tuning.batch_terms):
+            literals = block.literals[starts[some.start] : starts[some.stop]]
+            model.rows.add_normal(_as_rows(model, literals, lengths[some], block.origins[some]))
     failed, model.clauses = model.clauses.joined(), Clauses()  # only rows that can never hold leave a clause
     if len(failed.origins):
         model.rows.add((), (), AT_MOST, -1, ALWAYS, int(failed.origins[0]))
+
+
+def _as_rows(model: Model, literals: Array, lengths: Array, origins: Array) -> RowBlock:
+    """x ∨ ¬y is -x + y ≤ 0. One sort orders every clause's variables, with the signs in the lowest bit."""
+    literals = literals.compress(literals != 0)
+    keys = (np.arange(len(lengths)) << 32).repeat(lengths) | np.abs(literals).astype(np.int64) << 1
+    keys |= literals < 0
+    keys.sort()
+    negative, places = keys & 1, keys >> 1
+    bounds = sum_segments(negative, lengths) - 1
+    rows = RowBlock.of(lengths, places & (2**31 - 1), 2 * negative - 1, AT_MOST, bounds, ALWAYS, origins)
+    is_normal = lengths.all() and not (places[1:] == places[:-1]).any()
+    return rows if is_normal else normalized(rows, model, model.variables.table())

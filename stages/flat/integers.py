@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stages.flat.literals import Literals, blocks_from
-from stages.ir.arrays import Array, classes_of, groups_of, integers
+from stages.ir.arrays import Array, classes_of, groups_of, integers, windows
 from stages.ir.domain import Domain
 from stages.ir.encodings import CARRIERS, ITSELF
 from stages.ir.expr import variables_under
@@ -98,8 +98,7 @@ def _uses(used: Array, firsts: Array, lengths: Array) -> tuple[Array, list[Array
     present = np.flatnonzero(firsts)
     for some in (present[group] for group in groups_of(lengths[present])):
         length = int(lengths[some[0]])
-        windows = np.ndarray((len(used) - length + 1, length), bool, used, strides=(1, 1))
-        flags = windows[firsts[some]]
+        flags = windows(used, firsts[some], length)
         classes, leaders = classes_of(np.packbits(flags, axis=1))
         found = [flags[leader].nonzero()[0] for leader in leaders.tolist()]
         names = [len(lists) + place if len(ranks) else 0 for place, ranks in enumerate(found)]

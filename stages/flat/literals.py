@@ -8,10 +8,11 @@ import numpy as np
 
 from stages.ir.arrays import Array, classes_of, distinct, offsets_of
 from stages.ir.domain import BOOL, Domain
+from stages.ir.domain_table import DomainTable
 from stages.ir.encodings import AT_LEAST, EQUALS
 from stages.ir.expr import FALSE, TRUE, Expr, Var, make
 from stages.ir.model import Model
-from stages.ir.variables import ALWAYS, NEVER, DomainTable
+from stages.ir.variables import ALWAYS, NEVER
 from stages.tuning import Tuning
 
 

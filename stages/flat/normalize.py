@@ -14,18 +14,22 @@ from stages.ir.arrays import (
     sum_segments,
     widened,
 )
+from stages.ir.domain_table import DomainTable
 from stages.ir.model import Model
 from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, REIFIED, Cost, RowBlock
-from stages.ir.variables import ALWAYS, NEVER, DomainTable
+from stages.ir.variables import ALWAYS, NEVER
 from stages.tuning import Tuning
 
 
 def normalize(model: Model, tuning: Tuning) -> None:
     """Afterwards a row's variables are positive, ascending and not fixed, its weights have no
     common factor, and it can both hold and fail."""
-    if len(model.rows):
+    if model.rows.normal < len(model.rows):
         domains = model.variables.table()
-        model.rows.rewrite(lambda rows: normalized(rows, model, domains), tuning.batch_terms)
+        model.rows.rewrite(
+            lambda rows: normalized(rows, model, domains), tuning.batch_terms, normal_too=False
+        )
+        model.rows.normal = len(model.rows)
     normalize_cost(model)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.ir.arrays import Array, classes_of, groups_of, offsets_of, stable_order
+from stages.ir.arrays import Array, classes_of, groups_of, offsets_of, stable_order, windows
 from stages.ir.rows import RowBlock
 from stages.ir.variables import ALWAYS
 
@@ -30,10 +30,11 @@ def by_shape(rows: RowBlock, kinds: Array) -> tuple[RowBlock, Array]:
     offsets = offsets_of(rows.lengths)
     order, counts = [offsets[:0]], [offsets[:0]]
     for places in groups_of(rows.lengths):
-        terms = offsets[places, None] + np.arange(rows.lengths[places[0]])
+        starts, length = offsets[places], int(rows.lengths[places[0]])
+        terms = windows(rows.weights, starts, length), kinds.take(windows(rows.variables, starts, length))
         heads = (rows.relations[places], rows.bounds[places], rows.guards[places] != ALWAYS)
-        keys = np.column_stack((rows.weights.take(terms), kinds.take(rows.variables.take(terms)), *heads))
-        classes = classes_of(keys)[0]
+        varying = [part for part in (*terms, *heads) if (part != part[0]).any()]
+        classes = classes_of(np.column_stack(varying))[0] if varying else np.zeros_like(places)
         order.append(places[stable_order(classes)])
         counts.append(np.bincount(classes))
     return rows.select(np.concatenate(order)), np.concatenate(counts)

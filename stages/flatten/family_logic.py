@@ -7,7 +7,6 @@ table that lone constraints use too.
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from copy import copy
 
@@ -18,15 +17,16 @@ from stages.columns.template_shapes import shape_of
 from stages.flat.literals import Literals
 from stages.flatten.connectives import POLARITY_OF, Connectives, as_comparisons
 from stages.flatten.family_rows import RowColumns
-from stages.flatten.sharing import Shared
-from stages.ir.arrays import Array, keys_of
+from stages.flatten.sharing import SharedParts, SharedRows
+from stages.ir.arrays import Array
 from stages.ir.domain import Domain
+from stages.ir.domain_table import DomainTable
 from stages.ir.expr import CONSTANT_LEAVES, Expr
 from stages.ir.families import INTEGER, LITERAL, Family, Slot
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS
 from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, REIFIED
-from stages.ir.variables import ALWAYS, NEVER, DomainTable
+from stages.ir.variables import ALWAYS, NEVER
 from stages.nested.polarity import BOTH, NEGATIVE, OPPOSITE, POSITIVE
 from stages.settings import Settings
 
@@ -34,11 +34,11 @@ from stages.settings import Settings
 class FamilyFlattener(Connectives[Array]):
     _members: Members
 
-    def __init__(self, model: Model, settings: Settings, domains: DomainTable, rows: Shared) -> None:
+    def __init__(self, model: Model, settings: Settings, domains: DomainTable, rows: SharedRows) -> None:
         self.model, self.settings = model, settings
         self._domains, self._literals = domains, Literals(model)
         self._rows = rows
-        self._parts: defaultdict[Hashable, Shared] = defaultdict(Shared)  # by shape
+        self._parts: dict[Hashable, SharedParts] = {}  # by shape
         self._in_hand: dict[Expr, Array | None] = {}
 
     def post(self, family: Family) -> None:
@@ -53,10 +53,15 @@ class FamilyFlattener(Connectives[Array]):
         part._members, part._in_hand = self._members.only(mask), {}
         return part
 
-    def _identities(self, node: Expr) -> tuple[Shared, list[Hashable]]:
+    def _identities(self, node: Expr) -> tuple[SharedParts, Array]:
         """The table for subexpressions of the node's shape, and each member's key in it."""
         shape, slots = shape_of(node)
-        return self._parts[shape], keys_of(self._members.matrix(slots).T)
+        return self._shared(shape, len(slots)), self._members.matrix(slots).T
+
+    def _shared(self, shape: Hashable, width: int) -> SharedParts:
+        if shape not in self._parts:
+            self._parts[shape] = SharedParts(width)
+        return self._parts[shape]
 
     def _clause(self, literals: Sequence[Array]) -> None:
         columns = literals or [np.full(len(self._members), NEVER)]
@@ -69,9 +74,7 @@ class FamilyFlattener(Connectives[Array]):
         self._clause([*unless, p, -q, *skipped])
 
     def _exclusive_or(self, p: Array, q: Array) -> Array:
-        r, needed = self._parts["xor"].claim(
-            keys_of(np.column_stack((p, q))), BOTH, None, self.model.variables
-        )
+        r, needed = self._shared("xor", 2).claim(np.column_stack((p, q)), BOTH, None, self.model.variables)
         new = needed != 0
         self._only(new)._define_exclusive_or(p[new], q[new], r[new])
         return r

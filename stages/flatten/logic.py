@@ -6,7 +6,7 @@ from math import gcd
 
 from stages.flatten.connectives import JUNCTIONS, POLARITY_OF, Signed, as_comparisons
 from stages.flatten.numbers import Numbers, Row
-from stages.flatten.sharing import Shared
+from stages.flatten.sharing import SharedRows
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, Var, make
 from stages.ir.linear_form import domain_of, linear_form, view_of
@@ -22,7 +22,7 @@ class Flattener(Numbers):
     def __init__(self, model: Model, settings: Settings) -> None:
         super().__init__(model, settings)
         self.half_reifies = settings.can.half_reification
-        self.rows = Shared()  # the literals of canonical rows, which families use too
+        self.rows = SharedRows()  # the literals of canonical rows, which families use too
         self.known: dict[object, int] = {}  # the literal of a node
         self.missing: dict[Expr, int] = {}  # the directions in which that literal is not yet defined
         self.opened: set[Expr] = set()  # written out in place once; the next use gets a literal
@@ -33,7 +33,7 @@ class Flattener(Numbers):
         if not self.settings.cse:
             for cache in (self.known, self.missing, self.opened, self.facts, self.variables):
                 cache.clear()
-            self.rows = Shared()
+            self.rows = SharedRows()
         self._require(constraint, 1, ())
 
     def _clause(self, literals: Sequence[int]) -> None:

@@ -19,7 +19,8 @@ def takes_order(model: Model, tuning: Tuning) -> Array:
     cutoff, and is in the objective or in a cheap row whose other terms are within it too. With no
     objective, whose cores climb by order literals, a whole group may still be better off with bits.
     """
-    rows, domains = model.rows.joined(), model.variables.table()
+    domains = model.variables.table()
+    rows, budget = _rows_with_integers(model, tuning)
     in_cost = marked(model, [] if model.cost is None else [model.cost.variables])
     # Most numbers are literals that no row has. The others are counted afresh, and so indexed below.
     numbers = np.flatnonzero(in_cost | marked(model, [rows.variables]))
@@ -37,9 +38,7 @@ def takes_order(model: Model, tuning: Tuning) -> Array:
     costs = np.where(cheap, sides * steps * np.maximum(rows.lengths - 2, 1), 0).astype(float)
     ladders = size[in_cost | _occurring_in(rows, cheap, len(size))]
     fitting = (
-        c
-        for c in tuning.order_cutoffs
-        if costs[widest <= c].sum() + ladders[ladders <= c].sum() <= tuning.order_budget
+        c for c in tuning.order_cutoffs if costs[widest <= c].sum() + ladders[ladders <= c].sum() <= budget
     )
     cutoff = next(fitting, tuning.always_order_values)
     cheap &= widest <= cutoff
@@ -50,6 +49,17 @@ def takes_order(model: Model, tuning: Tuning) -> Array:
     result: Array = (domains.size <= tuning.always_order_values)[domains.kinds]
     result[numbers[served & (size <= cutoff)]] = True
     return result
+
+
+def _rows_with_integers(model: Model, tuning: Tuning) -> tuple[RowBlock, int]:
+    """And what is left of the budget by the other rows, which have only literals and so no choice."""
+    kinds, found, budget = model.variables.table().kinds, [], tuning.order_budget
+    for rows in model.rows.blocks():
+        has_integers = reduce_segments(np.logical_or, kinds.take(rows.variables) != 0, rows.lengths)
+        found.append(rows.select(has_integers))
+        clauses = np.where(rows.relations == EQUAL, 2, 1) * np.maximum(4 * (rows.lengths - 2), 2)
+        budget -= int(clauses[~has_integers].sum())
+    return RowBlock.join(found), budget
 
 
 def _in_swollen_groups(rows: RowBlock, costs: Array, size: Array, tuning: Tuning) -> Array:

@@ -13,16 +13,18 @@ from stages.ir.arrays import Array, classes_of, offsets_of
 from stages.ir.domain import Domain
 from stages.ir.encodings import BITS
 from stages.ir.model import Model
-from stages.ir.rows import AT_MOST, EQUAL, Rows
+from stages.ir.rows import AT_MOST, EQUAL, RowBlock, Rows
 from stages.tuning import Tuning
 
 
 def share_shifts(model: Model, tuning: Tuning) -> None:
+    if not model.rows.any(_is_shifted):
+        return
     rows = model.rows.joined()
     unshifted = np.zeros(model.variables.end, dtype=bool)
     blocks = model.encodings.all()
     unshifted[blocks.numbers] = (blocks.carrier == BITS) & (blocks.offset == 0)
-    places = np.flatnonzero((rows.lengths == 2) & (rows.relations == AT_MOST) & (rows.bounds < -1))
+    places = np.flatnonzero(_is_shifted(rows))
     starts = offsets_of(rows.lengths)[places]
     left, right = starts + (rows.weights[starts] < 0), starts + (rows.weights[starts] > 0)
     suited = (rows.weights[left] == 1) & (rows.weights[right] == -1)
@@ -48,6 +50,11 @@ def share_shifts(model: Model, tuning: Tuning) -> None:
     variables, bounds = rows.variables.copy(), rows.bounds.copy()
     variables[left[shared]], bounds[places[shared]] = stand_ins[classes][shared], 0
     model.rows = Rows(replace(rows, variables=variables, bounds=bounds), definitions.joined())
+
+
+def _is_shifted(rows: RowBlock) -> Array:
+    shifted: Array = (rows.lengths == 2) & (rows.relations == AT_MOST) & (rows.bounds < -1)
+    return shifted
 
 
 def _new_unshifted(model: Model, greatest: Array) -> Array:

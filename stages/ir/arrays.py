@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 Array = np.ndarray[Any, np.dtype[Any]]
 SAFE = 2**61  # a few such values can still be added
@@ -99,6 +100,14 @@ def gathered(values: Array, starts: Array, lengths: Array) -> Array:
     return np.concatenate(pieces or [values[:0]])
 
 
+def windows(values: Array, starts: Array, length: int) -> Array:
+    """A matrix with so many of the values from each start on. It takes no index for each of them."""
+    if not len(starts) or not length:
+        return np.zeros((len(starts), length), dtype=values.dtype)
+    lines: Array = as_strided(values, (len(values) - length + 1, length), values.strides * 2)[starts]
+    return lines
+
+
 def runs_of(values: Array) -> tuple[Array, Array]:
     """Where each run of equal neighbours starts, and how long it is."""
     changes = np.ones(len(values) + 1, dtype=bool)
@@ -117,7 +126,7 @@ def distinct(values: Array) -> Array:
     return ordered[keep]
 
 
-def keys_of(matrix: Array) -> list[Any]:
+def _keys_of(matrix: Array) -> list[Any]:
     """Something hashable for each row, which equal rows share."""
     if matrix.dtype == object or not matrix.size:
         return list(map(tuple, matrix.tolist()))
@@ -125,6 +134,13 @@ def keys_of(matrix: Array) -> list[Any]:
         np.ascontiguousarray(matrix).view(f"V{matrix.shape[1] * matrix.itemsize}").ravel().tolist()
     )
     return keys
+
+
+def hashes_of(matrix: Array, bits: int) -> Array:
+    """A number of so many bits for each row."""
+    factors = np.full(matrix.shape[1], _SCRAMBLE).cumprod()
+    hashes: Array = (matrix.astype(np.int64, copy=False) @ factors >> 64 - bits) & (1 << bits) - 1
+    return hashes
 
 
 def classes_of(matrix: Array) -> tuple[Array, Array]:
@@ -135,15 +151,14 @@ def classes_of(matrix: Array) -> tuple[Array, Array]:
         # Each row is compared with the first that has its hash, in a fifth of the time that a dictionary
         # takes. Only the few that differ from it go through the dictionary below.
         bits = len(matrix).bit_length() + 1
-        factors = np.full(matrix.shape[1], _SCRAMBLE).cumprod()
-        slots = (matrix.astype(np.int64, copy=False) @ factors >> 64 - bits) & (1 << bits) - 1
+        slots = hashes_of(matrix, bits)
         table = np.full(1 << bits, len(matrix), dtype=np.int64)
         np.minimum.at(table, slots, places)
         firsts = table.take(slots)
         left = distinct(np.flatnonzero(matrix != matrix.take(firsts, axis=0)) // max(matrix.shape[1], 1))
         matrix = matrix[left]
     seen: dict[Any, int] = {}
-    firsts[left] = np.fromiter(map(seen.setdefault, keys_of(matrix), left.tolist()), np.int64, len(left))
+    firsts[left] = np.fromiter(map(seen.setdefault, _keys_of(matrix), left.tolist()), np.int64, len(left))
     leads = firsts == places
     return (leads.cumsum() - 1).take(firsts), leads.nonzero()[0]
 

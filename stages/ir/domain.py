@@ -7,8 +7,6 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 from itertools import accumulate, chain
 
-import numpy as np
-
 from stages.ir.arrays import Array, integers
 
 Range = tuple[int, int]
@@ -92,17 +90,6 @@ class Domain:
         lo, hi = self.ranges[place]
         return self._counts[place] + min(value, hi + 1) - lo
 
-    def ranks(self, values: Array) -> Array:
-        """`rank` for each. The domain's bounds fit 64 bits."""
-        starts, counts = self._as_arrays
-        places = np.maximum(starts.searchsorted(values, side="right") - 1, 0)
-        ranks: Array = np.clip(counts[places] + (values - starts[places]), 0, counts[places + 1])
-        return ranks
-
-    @cached_property
-    def _as_arrays(self) -> tuple[Array, Array]:
-        return np.array(self._starts), np.array(self._counts)
-
     def value_at(self, rank: int) -> int:
         """The member that so many others are less than."""
         place = bisect_right(self._counts, rank, hi=len(self.ranges)) - 1
@@ -144,13 +131,21 @@ class Domain:
                 meeting += 1
         return self if tuple(common) == mine else Domain(tuple(common))
 
+    def meets(self, other: Domain) -> bool:
+        if other.lo in self:
+            return bool(other.size)
+        return other.size > 1 and (self & other).size > 0
+
     def __sub__(self, other: Domain) -> Domain:
-        starts = [self.lo, *(hi + 1 for _, hi in other.ranges)]
-        ends = [*(lo - 1 for lo, _ in other.ranges), self.hi]
-        return self & Domain.union(zip(starts, ends, strict=True))
+        other = other.within(self.lo, self.hi)
+        starts = [self.lo, *[hi + 1 for _, hi in other.ranges]]
+        ends = [*[lo - 1 for lo, _ in other.ranges], self.hi]
+        return self & Domain(tuple([gap for gap in zip(starts, ends, strict=True) if gap[0] <= gap[1]]))
 
     def image(self, factor: int, offset: int) -> Domain:
         """{factor * v + offset}. Unless the factor is ±1, this lists every value."""
+        if factor == 1 and len(self.ranges) == 1:
+            return Domain.between(self.lo + offset, self.hi + offset)
         if factor == 1:
             return Domain(tuple([(lo + offset, hi + offset) for lo, hi in self.ranges]))
         if factor == -1:
@@ -161,6 +156,8 @@ class Domain:
         """{v : factor * v + offset is a member}."""
         shifted = self.image(1, -offset) if factor > 0 else self.image(-1, offset)
         step = abs(factor)
+        if step == 1:
+            return shifted
         return Domain.union((-(-lo // step), hi // step) for lo, hi in shifted.ranges)
 
 

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stages.ir.arrays import Array, integers
-from stages.ir.variables import DomainTable, Encoding
+from stages.ir.domain_table import DomainTable
+from stages.ir.variables import Encoding
 
 CARRIERS = ("", "equals", "at_least", "bits")
 ITSELF, EQUALS, AT_LEAST, BITS = range(len(CARRIERS))

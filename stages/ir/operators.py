@@ -7,8 +7,8 @@ are in the evaluator, which the stages never call.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Enum
+from typing import NamedTuple
 
 from stages.ir import bounds
 from stages.ir.bounds import Bounds
@@ -28,8 +28,7 @@ class Kind(Enum):
     TRANSITIONS = "an array of [state, value, state]"  # Table
 
 
-@dataclass(frozen=True, slots=True)
-class Operator:
+class Operator(NamedTuple):
     name: str
     parameters: tuple[str, ...]
     kinds: tuple[Kind, ...]

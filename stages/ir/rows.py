@@ -113,10 +113,15 @@ def _exact(values: Array | int, count: int) -> Array:
 
 
 class Rows:
-    """A model's rows: blocks of arrays, and those added one at a time, which wait in lists until read."""
+    """A model's rows: blocks of arrays, and those added one at a time, which wait in lists until read.
+
+    The first `normal` of them are known to be in normal form, so that no stage checks them again.
+    """
 
     def __init__(self, *blocks: RowBlock) -> None:
         self.size = sum(len(block.variables) for block in blocks)  # terms, not counting waiting rows
+        self.normal = 0
+        self._count = sum(map(len, blocks))
         self._blocks = list(blocks)
         self._variables: list[int] = []
         self._weights: list[int] = []
@@ -124,10 +129,12 @@ class Rows:
         self._bounds: list[int] = []
 
     def __len__(self) -> int:
-        return len(self._bounds) + sum(len(block) for block in self._blocks)
+        return len(self._bounds) + self._count
 
     def copy(self) -> Rows:
-        return Rows(self.joined())
+        twin = Rows(*self.blocks())
+        twin.normal = self.normal
+        return twin
 
     def add(
         self,
@@ -160,8 +167,14 @@ class Rows:
             RowBlock.of(lengths, variables.ravel(), weights.ravel(), relation, bounds, guards, origins)
         )
 
+    def add_normal(self, block: RowBlock) -> None:
+        if self.normal == len(self):
+            self.normal += len(block)
+        self.add_block(block)
+
     def add_block(self, block: RowBlock) -> None:
         self.size += len(block.variables)
+        self._count += len(block)
         self._blocks.append(block)
 
     def blocks(self) -> list[RowBlock]:
@@ -181,22 +194,34 @@ class Rows:
         self._blocks = [RowBlock.join(self.blocks())]
         return self._blocks[0]
 
-    def rewrite(self, change: Callable[[RowBlock], RowBlock], size: int) -> None:
+    def any(self, picks: Callable[[RowBlock], Array]) -> bool:
+        return any(picks(block).any() for block in self.blocks())
+
+    def rewrite(self, change: Callable[[RowBlock], RowBlock], size: int, normal_too: bool = True) -> None:
         """Change the rows about `size` terms at a time, so that temporaries stay in the cache.
 
-        A block of which `change` returns every piece as it was is kept, and so never copied.
+        `change` leaves normal rows normal.
         """
-        waiting, self._blocks = self.blocks()[::-1], []
-        while waiting:
-            small = [waiting.pop()]
-            terms = len(small[0].variables)
-            while waiting and (terms := terms + len(waiting[-1].variables)) <= size:
-                small.append(waiting.pop())
-            block = RowBlock.join(small)
-            pieces = list(block.slices(size))
-            changed = list(map(change, pieces))
-            self._blocks += changed if any(map(is_not, changed, pieces)) else [block]
+        normal, others = self._split()
+        self._blocks = []  # so that each block is freed once it is changed
+        if normal_too:
+            normal = _rewritten(normal, change, size)
+        self._blocks = normal + _rewritten(others, change, size)
+        self.normal, self._count = sum(map(len, normal)), sum(map(len, self._blocks))
         self.size = sum(len(block.variables) for block in self._blocks)
+
+    def _split(self) -> tuple[list[RowBlock], list[RowBlock]]:
+        """The blocks that are known to be normal, and the others."""
+        normal, others, left = [], [], self.normal
+        for block in self.blocks():
+            if 0 < left < len(block):
+                terms = int(block.lengths[:left].sum())
+                normal.append(block.part(slice(left), slice(terms)))
+                others.append(block.part(slice(left, None), slice(terms, None)))
+            else:
+                (normal if left > 0 else others).append(block)
+            left -= len(block)
+        return normal, others
 
     def take_out(self, picks: Callable[[RowBlock], Array], size: int) -> RowBlock:
         """Remove the rows in the mask that `picks` gives, and return them."""
@@ -207,12 +232,32 @@ class Rows:
             taken.append(rows.select(picked))
             return rows.select(~picked)
 
-        if any(picks(block).any() for block in self.blocks()):
+        if self.any(picks):
             self.rewrite(others, size)
         return RowBlock.join(taken)
 
     def rename(self, literals_for: Callable[[Array], Array]) -> None:
+        """The function returns the array itself if it changes none of them."""
+        start = 0
         for place, rows in enumerate(self.blocks()):
-            self._blocks[place] = replace(
-                rows, variables=literals_for(rows.variables), guards=literals_for(rows.guards)
-            )
+            variables = literals_for(rows.variables)
+            self._blocks[place] = replace(rows, variables=variables, guards=literals_for(rows.guards))
+            if variables is not rows.variables:
+                self.normal = min(self.normal, start)
+            start += len(rows)
+
+
+def _rewritten(blocks: list[RowBlock], change: Callable[[RowBlock], RowBlock], size: int) -> list[RowBlock]:
+    """Empties the list. A block of which `change` returns every piece as it was is kept, and not copied."""
+    done: list[RowBlock] = []
+    blocks.reverse()
+    while blocks:
+        small = [blocks.pop()]
+        terms = len(small[0].variables)
+        while blocks and (terms := terms + len(blocks[-1].variables)) <= size:
+            small.append(blocks.pop())
+        block = RowBlock.join(small)
+        pieces = list(block.slices(size))
+        changed = list(map(change, pieces))
+        done += changed if any(map(is_not, changed, pieces)) else [block]
+    return done

@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.ir.arrays import Array, groups_of, integers, ranges_from
+from stages.ir.arrays import Array, ranges_from
 from stages.ir.domain import BOOL, Domain
+from stages.ir.domain_table import DomainTable
 from stages.ir.errors import LimitExceeded
 from stages.ir.expr import Var
 from stages.ir.limits import MAX_NUMBER
@@ -23,35 +24,6 @@ from stages.ir.limits import MAX_NUMBER
 ALWAYS = 1
 NEVER = -1
 _MANY = 16  # values from which a call to numpy is quicker than a call for each
-
-
-class DomainTable(NamedTuple):
-    """All domains in arrays. Each different domain has a number, its kind.
-
-    Variable n has `domains[kinds[n]]`. The other arrays are indexed by kind.
-    """
-
-    kinds: Array
-    domains: list[Domain]
-    lo: Array
-    hi: Array
-    size: Array
-    binary: Array
-
-    def ranks(self, numbers: Array, values: Array) -> Array:
-        """`Domain.rank` for many variables, each with its own value. Their bounds fit 64 bits."""
-        kinds = self.kinds[numbers]
-        lo, hi, sizes = (part[kinds].astype(np.int64) for part in (self.lo, self.hi, self.size))
-        ranks: Array = np.minimum(np.maximum(values - lo, 0), sizes)
-        holed = np.flatnonzero(hi - lo >= sizes)
-        is_rare = np.bincount(kinds[holed])[kinds[holed]] < _MANY
-        rare, frequent = holed[is_rare], holed[~is_rare]
-        pairs = zip(kinds[rare].tolist(), values[rare].tolist(), strict=True)
-        ranks[rare] = [self.domains[kind].rank(value) for kind, value in pairs]
-        for group in groups_of(kinds[frequent]):
-            places = frequent[group]
-            ranks[places] = self.domains[kinds[places[0]]].ranks(values[places])
-        return ranks
 
 
 class Variables:
@@ -139,7 +111,7 @@ class Variables:
 
     def _new_table(self) -> DomainTable:
         """Only the domains of the runs that were added since the last table are looked at."""
-        old = self._table or _table_of(self._run_kinds, [BOOL])
+        old = self._table or DomainTable.of(self._run_kinds, [BOOL])
         runs, known = self._domains[len(self._run_kinds) :], len(old.domains)
         kinds = dict(zip(old.domains, range(known), strict=True))
         # Most runs share a few objects, and hashing each would be a call in Python.
@@ -152,18 +124,9 @@ class Variables:
         starts, counts = edges[:-1], np.diff(edges) * (self._run_kinds != 0)
         by_number = np.zeros(self.end, dtype=np.int32)
         by_number[ranges_from(starts, counts)] = self._run_kinds.repeat(counts)
-        return old._replace(kinds=by_number) if len(kinds) == known else _table_of(by_number, list(kinds))
-
-
-def _table_of(kinds: Array, domains: list[Domain]) -> DomainTable:
-    return DomainTable(
-        kinds,
-        domains,
-        integers([domain.lo for domain in domains]),
-        integers([domain.hi for domain in domains]),
-        integers([domain.size for domain in domains]),
-        np.array([domain.binary for domain in domains]),
-    )
+        return (
+            old._replace(kinds=by_number) if len(kinds) == known else DomainTable.of(by_number, list(kinds))
+        )
 
 
 class Encoding(NamedTuple):

@@ -40,8 +40,8 @@ def linearize(model: Model, settings: Settings) -> Model:
 
 def _halve_reified(model: Model) -> None:
     """`g ↔ row` becomes `g → row` and `¬g → the opposite row`."""
-    rows = model.rows.joined()
-    if (rows.relations >= REIFIED).any():
+    if model.rows.any(lambda rows: rows.relations >= REIFIED):
+        rows = model.rows.joined()
         halves = replace(rows, relations=rows.relations & ~REIFIED)
         converse = replace(halves, guards=-rows.guards).select(rows.relations >= REIFIED)
         ordered = converse.relations == AT_MOST

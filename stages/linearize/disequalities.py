@@ -12,7 +12,7 @@ from stages.flat.row_shapes import Shape, shapes_of
 from stages.ir.arrays import Array, offsets_of, scaled
 from stages.ir.domain import Domain
 from stages.ir.model import Model
-from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, Rows
+from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, RowBlock
 from stages.ir.variables import ALWAYS, NEVER
 from stages.nested.table_ranks import ranks_in
 from stages.settings import Settings
@@ -39,33 +39,35 @@ def onto_values(model: Model, settings: Settings) -> None:
 
     In rows, that pays only where it takes the place of a big M.
     """
-    rows = model.rows.joined()
-    equal = (rows.relations == EQUAL) & ((rows.guards != ALWAYS) | settings.can.clauses)
-    binary = np.flatnonzero((rows.lengths == 2) & ((rows.relations == DIFFERENT) | equal))
-    if not len(binary) or asks_for_bits(settings):
+    if asks_for_bits(settings):
+        return
+    rows = model.rows.take_out(lambda some: _suits_values(some, model, settings), settings.tuning.batch_terms)
+    if not len(rows):
         return
     domains = model.variables.table()
-    pairs = rows.variables[offsets_of(rows.lengths)[binary, None] + np.arange(2)]
-    sizes = domains.size[domains.kinds[pairs]]
-    has_values = model.encodings.of(pairs.ravel()).equals.reshape(-1, 2) != 0
-    made, used = _widest(settings)
-    ready = (has_values & (sizes <= used)) | (sizes <= 2)
-    cheap = (sizes <= made) & (rows.relations[binary, None] == DIFFERENT)
-    chosen = np.zeros(len(rows), dtype=bool)
-    taken = (ready | cheap).all(axis=1)
-    taken &= ~equal[binary] | _suits_equality(sizes, settings).all(axis=1)
-    if not taken.any():
-        return
-    chosen[binary[taken]] = True
-    counts = sizes[taken].min(axis=1).astype(np.int64)
+    counts = domains.size[domains.kinds[rows.variables]].reshape(-1, 2).min(axis=1).astype(np.int64)
     clause = Size(literals=2) if settings.can.clauses else Size(terms=2, rows=1)
-    with blaming_largest(model, rows.origins[chosen], counts):
+    with blaming_largest(model, rows.origins, counts):
         reserve(
             model, settings.limits, Size().plus(clause, int(counts.sum())), "--to fzn keeps each `!=` whole"
         )
-    model.rows = Rows(rows.select(~chosen))
-    for shape in shapes_of(rows.select(chosen), domains.kinds):
+    for shape in shapes_of(rows, domains.kinds):
         _as_clauses(model, shape, [domains.domains[kind] for kind in shape.kinds], settings.can.clauses)
+
+
+def _suits_values(rows: RowBlock, model: Model, settings: Settings) -> Array:
+    equal = (rows.relations == EQUAL) & ((rows.guards != ALWAYS) | settings.can.clauses)
+    chosen: Array = (rows.lengths == 2) & ((rows.relations == DIFFERENT) | equal)
+    places = np.flatnonzero(chosen)
+    if not len(places):
+        return chosen
+    domains, starts, equal = model.variables.table(), offsets_of(rows.lengths)[places], equal[places]
+    made, used = _widest(settings)
+    for numbers in (rows.variables[starts], rows.variables[starts + 1]):
+        sizes = domains.size[domains.kinds[numbers]]
+        ready = ((model.encodings.of(numbers).equals != 0) & (sizes <= used)) | (sizes <= 2)
+        chosen[places] &= np.where(equal, ready & _suits_equality(sizes, settings), ready | (sizes <= made))
+    return chosen
 
 
 def _as_clauses(model: Model, shape: Shape, domains: list[Domain], both_ways: bool) -> None:

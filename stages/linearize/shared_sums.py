@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stages.flat.normalize import extremes
-from stages.ir.arrays import Array, classes_of, groups_of, offsets_of, product, sum_segments
+from stages.ir.arrays import Array, classes_of, groups_of, offsets_of, product, sum_segments, windows
 from stages.ir.domain import Domain
 from stages.ir.model import Model
 from stages.ir.rows import AT_MOST, EQUAL, RowBlock, Rows
@@ -44,11 +44,13 @@ def share_sums(model: Model, tuning: Tuning) -> None:
 def _with_equal_sums(rows: RowBlock) -> tuple[Array, Array]:
     """The long rows whose sum, or its opposite, is in another row too: class by class, and how many each."""
     long, offsets = np.flatnonzero(rows.lengths > 3), offsets_of(rows.lengths)
+    ends = classes_of(rows.variables[np.column_stack((offsets[long], offsets[long + 1] - 1))])[0]
+    long = long[np.bincount(ends)[ends] > 1]  # most rows are told apart by their first and last variables
     found, counts = [long[:0]], [long[:0]]
     for places in (long[group] for group in groups_of(rows.lengths[long]) if len(group) > 1):
-        terms = offsets[places, None] + np.arange(rows.lengths[places[0]])
-        weights = rows.weights[terms]
-        classes = classes_of(np.hstack((rows.variables[terms], weights * np.sign(weights[:, :1]))))[0]
+        starts, length = offsets[places], int(rows.lengths[places[0]])
+        variables, weights = windows(rows.variables, starts, length), windows(rows.weights, starts, length)
+        classes = classes_of(np.hstack((variables, weights * np.sign(weights[:, :1]))))[0]
         sizes, order = np.bincount(classes), np.argsort(classes, kind="stable")
         found.append(places[order[sizes[classes[order]] > 1]])
         counts.append(sizes[sizes > 1])

@@ -1,7 +1,7 @@
 """The value of a small expression for every assignment of its variables, all at once."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -19,8 +19,8 @@ def _quotient(a: Array, b: Array) -> Any:
 
 _ON_ARRAYS: dict[str, Callable[..., Any]] = {
     "not": np.logical_not,
-    "and": lambda *items: reduce(np.logical_and, items, True),
-    "or": lambda *items: reduce(np.logical_or, items, False),
+    "and": lambda *items: reduce(np.logical_and, items),
+    "or": lambda *items: reduce(np.logical_or, items),
     "xor": lambda *items: sum(items) % 2,
     "implies": np.less_equal,
     "iff": np.equal,
@@ -46,6 +46,7 @@ _ON_ARRAYS: dict[str, Callable[..., Any]] = {
     "mod": np.fmod,
     "pow": np.power,
 }
+_ON_TRUTHS = frozenset({"not", "and", "or", "implies", "iff"})
 _OTHERS = ~(mask(*_ON_ARRAYS) | HAS_VARIABLE)
 NONLINEAR = mask("mul", "abs", "min", "max", "div", "mod", "pow")
 
@@ -72,13 +73,26 @@ def tabulate(node: Expr, scope: Sequence[Var], domains: Sequence[Domain]) -> Arr
 
     A partial sum may wrap around in 64 bits, but no node's value is that large, so the results are exact.
     """
-    axes = np.ix_(*(domain.values for domain in domains))
-    known: dict[Expr, Any] = dict(zip(scope, axes, strict=True))
+    known: dict[Expr, Array] = {
+        x: domain.values.reshape(-1, *[1] * (len(scope) - 1 - axis))
+        for axis, (x, domain) in enumerate(zip(scope, domains, strict=True))
+    }
+    values, shape = _number(known, node), tuple([domain.size for domain in domains])
+    return values if values.shape == shape else np.broadcast_to(values, shape)
 
-    def value(part: Expr) -> Any:
-        if part not in known:
-            raw = part.lo if part.op == "const" else _ON_ARRAYS[part.op](*mapped_args(part, value))
-            known[part] = np.array(raw, ndmin=1).astype(np.int64)
-        return known[part]
 
-    return np.broadcast_to(value(node), [domain.size for domain in domains])
+def _value(known: dict[Expr, Array], node: Expr) -> Array:
+    """Truth values stay in bytes while only logic is done with them."""
+    value = known.get(node)
+    if value is None:
+        if node.op == "const":
+            raw = np.array([node.lo])
+        else:
+            operand: Callable[..., Any] = _value if node.op in _ON_TRUTHS else _number
+            raw = _ON_ARRAYS[node.op](*mapped_args(node, partial(operand, known)))
+        value = known[node] = np.asarray(raw, dtype=bool if node.boolean else np.int64)
+    return value
+
+
+def _number(known: dict[Expr, Array], node: Expr) -> Array:
+    return _value(known, node).astype(np.int64, copy=False)

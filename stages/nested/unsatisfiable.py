@@ -42,10 +42,10 @@ def false_origin(model: Model) -> int | None:
     """The origin of a constraint, row or clause that is plainly false, if there is one."""
     if FALSE in model.constraints:
         return model.origins[model.constraints.index(FALSE)]
-    rows = model.rows.joined()
-    for row in np.flatnonzero(rows.lengths == 0).tolist():
-        if rows.guards[row] == ALWAYS and rows.relations[row] == AT_MOST and rows.bounds[row] < 0:
-            return int(rows.origins[row])
+    for rows in model.rows.blocks():
+        for row in np.flatnonzero(rows.lengths == 0).tolist():
+            if rows.guards[row] == ALWAYS and rows.relations[row] == AT_MOST and rows.bounds[row] < 0:
+                return int(rows.origins[row])
     for block in model.clauses.blocks():
         ends = block.literals == 0
         if ends[:1].any() or (ends[1:] & ends[:-1]).any():

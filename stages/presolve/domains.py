@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from operator import attrgetter
-from typing import cast
+from typing import Any, cast
 
 from stages.ir.bounds import Bounds
 from stages.ir.domain import Domain
@@ -32,7 +32,7 @@ class Domains:
         self.tuning = tuning
         self.narrowed: dict[Var, Domain] = {}
         self.origin = 0  # of the constraint at work
-        self.remembered: dict[Hashable, list[Domain]] = {}  # what a propagator found for these inputs
+        self.remembered: dict[Hashable, Any] = {}  # what a propagator found for these inputs
         self._touched: list[Var] = []
 
     def of(self, x: Var) -> Domain:

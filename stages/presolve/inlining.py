@@ -10,6 +10,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from stages.columns.templates import COUNTS
 from stages.ir.algebra import within
 from stages.ir.arrays import Array
 from stages.ir.domain import Domain
@@ -43,7 +44,7 @@ from stages.presolve.joining import join
 from stages.presolve.substitution import drop_true, replace
 from stages.tuning import Tuning
 
-_SUM_LIKE = SUMS | {"count", "among", "nvalue", "nvalue_except"}
+_SUM_LIKE = SUMS | COUNTS
 _EXTREMES = {"min", "max", "abs"}  # one side of these is far cheaper than both
 
 

@@ -1,11 +1,12 @@
 """The propagator of `element`."""
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, compress
 from math import prod
 
 from stages.ir.domain import Domain
 from stages.ir.expr import ConstantArray, Expr
+from stages.nested.cells import cells_at
 from stages.presolve.domains import Domains
 
 
@@ -15,29 +16,35 @@ def prune_element(node: Expr, domains: Domains) -> None:
     items, shape, indices = lookup.args
     allowed, places = domains.values(result), tuple([domains.values(index) for index in indices])
     values = items if type(items) is ConstantArray else domains.of_items(items)
-    key = values, shape, places, allowed  # many lookups have the same array, and the same domains
-    found = domains.remembered.get(key)
-    if found is None:
-        found = domains.remembered[key] = _pickable(*key)
-    for part, domain in zip((result, *indices), found, strict=True):
-        domains.keep(part, domain)
+    # Many lookups have the same array, and the same domains. The entry keeps those, and so their ids, alive.
+    key = values if type(values) is ConstantArray else tuple(map(id, values)), shape, places, allowed
+    if key not in domains.remembered:
+        domains.remembered[key] = _pickable(values, shape, places, allowed), values
+    for part, old, new in zip(
+        (result, *indices), (allowed, *places), domains.remembered[key][0], strict=True
+    ):
+        if new.size < old.size:
+            domains.keep(part, new)
 
 
 def _pickable(
     items: ConstantArray | tuple[Domain, ...], shape: Sequence[int], places: Sequence[Domain], allowed: Domain
 ) -> list[Domain]:
-    cells = [0]
-    for length, domain in zip(shape, places, strict=True):
-        steps = list(domain.within(0, length - 1))
-        cells = [cell * length + step for cell in cells for step in steps]
+    places = [domain.within(0, length - 1) for length, domain in zip(shape, places, strict=True)]
+    cells = cells_at(shape, places)
     if isinstance(items, ConstantArray):
         values = items.values
         possible = {value for value in set(map(values.__getitem__, cells)) if value in allowed}
         live, reached = [cell for cell in cells if values[cell] in possible], Domain.of(possible)
     else:
-        common = {domain: (domain & allowed).ranges for domain in set(map(items.__getitem__, cells))}
-        live = [cell for cell in cells if common[items[cell]]]
-        reached = Domain.union(chain.from_iterable(common.values()))
-    strides = [prod(shape[axis + 1 :]) for axis in range(len(shape))]
-    axes = zip(strides, shape, strict=True)
-    return [reached, *(Domain.of([cell // stride % length for cell in live]) for stride, length in axes)]
+        picked = list(map(items.__getitem__, cells))
+        different = dict(zip(map(id, picked), picked, strict=True))
+        meeting = {key: domain for key, domain in different.items() if domain.meets(allowed)}
+        live = list(compress(cells, map(meeting.__contains__, map(id, picked))))
+        ranges = chain.from_iterable([domain.ranges for domain in meeting.values()])
+        reached = allowed if allowed.size == 1 and live else allowed & Domain.union(set(ranges))
+    if len(live) < len(cells):
+        strides = [prod(shape[axis + 1 :]) for axis in range(len(shape))]
+        axes = zip(strides, shape, strict=True)
+        places = [Domain.of([cell // stride % length for cell in live]) for stride, length in axes]
+    return [reached, *places]

@@ -1,10 +1,8 @@
 """Lowering the stages' budgets and batch sizes, so that small models take the paths of large ones."""
 
-from dataclasses import asdict
-
 from stages.tuning import Tuning
 
-LARGE = [name for name, usual in asdict(Tuning()).items() if type(usual) is int and usual >= 16]
+LARGE = [name for name, usual in Tuning()._asdict().items() if type(usual) is int and usual >= 16]
 
 
 def random_thresholds(rng):

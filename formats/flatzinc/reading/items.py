@@ -32,7 +32,6 @@ class Unknown:
         "name",
         "node",
         "shown",
-        "uses",
         "visiting",
     )
 
@@ -42,7 +41,6 @@ class Unknown:
         self.hi: Bound = inf
         self.call: Call | None = None  # the one that defines it
         self.node: Expr | None = None
-        self.uses = 0
         self.shown = self.visiting = False
 
 
