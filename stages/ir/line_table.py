@@ -18,7 +18,7 @@ class LineTable:
 
     def firsts_of(self, matrix: Array) -> Array:
         start, self._count = self._count, self._count + len(matrix)
-        if self._count > len(self._lines):
+        if self._count >= len(self._lines):
             self._grow(start)
         self._lines[start : self._count] = matrix
         return self._enter(np.arange(start, self._count))

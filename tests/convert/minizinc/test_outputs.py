@@ -8,6 +8,7 @@ import subprocess
 import pytest
 
 import convert as api
+from convert.minizinc import driver
 from convert.minizinc.copies import with_shows
 from tests.support.command import convert, piped, save
 from tests.support.minizincs import each_minizinc, use_npm_minizinc  # noqa: F401
@@ -99,6 +100,26 @@ def test_add_to_output_chooses_the_variables(folder):
     assert outcome.json_lines[0]["values"]["words"][8] == 'a"9'
     assert "only --output-item prints late" in outcome.err
     assert convert("solve m.mzn --all --output-item").out.endswith("----------\n==========\n")
+
+
+@needs_minizinc
+@pytest.mark.parametrize(
+    ("text", "names", "flattenings"),
+    [
+        ("var int: s :: add_to_output = a + 1;", {"a", "s"}, 1),
+        ("var int: s :: add_to_output = a + b;", {"a", "b", "s"}, 2),
+        ('var int: s :: add_to_output = a + b; output ["\\(a)"];', {"a", "b", "s"}, 2),
+        ('% var int: s :: add_to_output = b;\noutput ["\\(a)"];', {"a"}, 1),
+    ],
+)
+def test_a_model_is_flattened_again_only_for_what_its_outputs_need(
+    folder, monkeypatch, text, names, flattenings
+):
+    save("m.mzn", f"var 0..3: a :: add_to_output; var 0..3: b; constraint a < b; {text}")
+    runs, run = [], driver.run_minizinc
+    monkeypatch.setattr(driver, "run_minizinc", lambda words: runs.append(words) or run(words))
+    assert set(driver.read_minizinc("m.mzn", []).output_names) == names
+    assert sum("--compile" in words for words in runs) == flattenings
 
 
 def test_tuples_and_records(folder, monkeypatch):

@@ -52,6 +52,38 @@ CASES = {
         ),
         lambda x: all(2 * x[i] - x[j] + x[k] != 1 for i, j, k in TRIPLES),
     ),
+    "expressions as arguments": (
+        group(
+            tags("sum", list="%...", condition="(ge,%0)"),
+            *[f"{k % 2} ne(x[{i}],x[{j}]) mul( x[{k}] , add(x[{i}],{j}) )" for i, j, k in TRIPLES[:5]],
+            *[f"0 lt(x[{i}],x[{j}]) max(x[{i}..{i + 1}])" for i, j in PAIRS],
+        ),
+        lambda x: (
+            all((x[i] != x[j]) + x[k] * (x[i] + j) >= k % 2 for i, j, k in TRIPLES[:5])
+            and all((x[i] < x[j]) + max(x[i : i + 2]) >= 0 for i, j in PAIRS)
+        ),
+    ),
+    "a set as an argument": (
+        group("<intension> in(%0,%1) </intension>", *[f"x[{i}] set({j - 2},x[{j}])" for i, j in PAIRS]),
+        lambda x: all(x[i] in (j - 2, x[j]) for i, j in PAIRS),
+    ),
+    "nValues": (
+        group(
+            tags("nValues", list="%...", condition="(eq,2)"),
+            *[f"x[{i}] x[{j}] x[{k}]" for i, j, k in TRIPLES],
+        ),
+        lambda x: all(len({x[i], x[j], x[k]}) == 2 for i, j, k in TRIPLES),
+    ),
+    "maximum": (
+        over_pairs(tags("maximum", list="%0 %1", condition="(lt,%2)")),
+        lambda x: all(max(x[i], x[j]) < j - i for i, j in PAIRS),
+    ),
+    "the place of a minimum": (
+        group(tags("minimum", list="%0 %1 1", index="%2"), "x[0] x[1] x[2]", "x[1] x[3] x[0]"),
+        lambda x: all(
+            k >= 0 and (a, b, 1)[k] == min(a, b, 1) for a, b, k in ((x[0], x[1], x[2]), (x[1], x[3], x[0]))
+        ),
+    ),
     "table": (
         over_pairs(tags("extension", list="%0 %1", supports="(-1,*)(0,1)(1,1)(1,2)(2,2)(7,0)")),
         lambda x: all(x[i] == -1 or (x[i], x[j]) in [(0, 1), (1, 1), (1, 2), (2, 2)] for i, j in PAIRS),
@@ -106,6 +138,9 @@ def test_many_words_of_one_outline_stand_for_what_each_does_alone(word, monkeypa
         ("m2[29][8]", "has no domain"),
         ("y[#]", "not within"),
         ("y[3..2]", "not within"),
+        ("y[12345678901234567890]", "not within"),
+        ("add(y[0],,y[1])", "missing after a comma"),
+        ("add(y[0]", "never closed"),
     ],
 )
 def test_one_wrong_word_among_many_is_named(word, message):
