@@ -31,6 +31,7 @@ class Tuning(NamedTuple):
     tabulated_nodes: int = 200  # the largest expression that is evaluated for all its assignments
     tabulated_values: int = 100  # of each of the two variables of a constraint that becomes a table
     lookup_values: int = 1000  # a function of one variable up to this wide becomes a list of its values
+    chain_values: int = 4096  # the same for a chain of `ite`
 
     # Decompositions.
     product_cases: int = 10_000  # pairs of factors up to which a product goes case by case, not by bits
@@ -41,6 +42,7 @@ class Tuning(NamedTuple):
     values_per_item: int = 12
     values_per_wanted: int = 4
     result_values: int = 256  # the user's variable serves as the result of a lookup if it is no wider
+    shaped_values: int = 16  # of an index, from which it pays that a list of constants is monotone or convex
     pair_matrix_cells: int = 1 << 24  # up to which a table of two columns is held as a matrix
     elimination_clauses: int = 1_000_000  # up to which a circuit takes vertex elimination, not positions
     implied_different_nodes: int = 300  # up to which a circuit's walk has disequalities that it implies

@@ -12,7 +12,7 @@ from stages.ir.bounds import truncated
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, Exprs, const, make
 from stages.ir.linear_form import domain_of
-from stages.nested.enumeration import scope_of, tabulate
+from stages.nested.enumeration import as_lookup
 from stages.nested.polarity import NEGATIVE, POSITIVE
 
 
@@ -90,23 +90,13 @@ def magnitude(at: Context, a: Expr) -> Expr:
     return _extreme(at, (a, -a), 1, Domain.between(0, max(a.hi, -a.lo)))
 
 
-def _as_lookup(at: Context, node: Expr) -> Expr | None:
-    scope = scope_of(node, 1, at.tuning)
-    if not scope or scope[0].hi - scope[0].lo >= at.tuning.lookup_values:
-        return None
-    (x,) = scope
-    values = dict(zip(x.domain, tabulate(node, scope, [x.domain]).tolist(), strict=True))
-    items = [const(values.get(value, values[x.lo])) for value in range(x.lo, x.hi + 1)]
-    return element(items, (len(items),), (x - x.lo,))
-
-
 @decomposes("mul", "linear")
 def listed_products(at: Context, a: Expr, b: Expr) -> Expr | None:
     """A product of one small variable is looked up: x * x over 0..2 is [0, 1, 4][x].
 
     Size: d items. Propagation: checking, or more as the lookup allows.
     """
-    return _as_lookup(at, make("mul", (a, b)))
+    return as_lookup(make("mul", (a, b)), at.tuning.lookup_values, at.tuning)
 
 
 @decomposes("pow", "linear")
@@ -115,7 +105,7 @@ def listed_powers(at: Context, a: Expr, b: Expr) -> Expr | None:
 
     Size: d items. Propagation: forward checking, or more as the lookup's table allows.
     """
-    return _as_lookup(at, make("pow", (a, b)))
+    return as_lookup(make("pow", (a, b)), at.tuning.lookup_values, at.tuning)
 
 
 @decomposes("mod", "clauses")
@@ -124,7 +114,7 @@ def listed_remainders(at: Context, a: Expr, b: Expr) -> Expr | None:
 
     Size: d items. Propagation: forward checking, or more as the lookup's table allows.
     """
-    return _as_lookup(at, make("mod", (a, b)))
+    return as_lookup(make("mod", (a, b)), at.tuning.lookup_values, at.tuning)
 
 
 @decomposes("mul", "clauses")

@@ -27,6 +27,10 @@ def _up_to_all(xs: Exprs, _: object) -> Bounds:
     return 0, len(xs)
 
 
+def _those_that_can(xs: Exprs, value: Expr) -> Bounds:
+    return 0, len([x for x in xs if x.lo <= value.hi and value.lo <= x.hi])
+
+
 def _one_to_all(xs: Exprs) -> Bounds:
     if not xs:
         return 0, 0
@@ -46,7 +50,7 @@ def _has_items(name: str) -> Callable[[Exprs], None]:
     return check
 
 
-@entry("count", "how many items equal `v`", _up_to_all, X=INTS, v=INT)
+@entry("count", "how many items equal `v`", _those_that_can, X=INTS, v=INT)
 def occurrences_of(at: Context, xs: Exprs, value: Expr) -> Expr:
     """Σᵢ [xᵢ = v].
 

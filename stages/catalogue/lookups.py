@@ -4,23 +4,18 @@ from collections.abc import Sequence
 from itertools import chain, compress, product
 from math import prod
 
-import numpy as np
-
 from stages.catalogue.cases import fits_a_column
-from stages.catalogue.context import Context, can_list, size_of
+from stages.catalogue.constant_lookups import Shape, by_supports
+from stages.catalogue.context import Context, size_of
 from stages.catalogue.entry import decomposes
 from stages.flat.room import Size
 from stages.ir.algebra import all_of, element, eq, implies, weighted
-from stages.ir.arrays import SAFE
 from stages.ir.domain import Domain
 from stages.ir.expr import ConstantArray, Expr, Exprs, Var, is_truth, make
 from stages.ir.linear_form import domain_of, view_of
 from stages.ir.rows import AT_MOST, EQUAL
-from stages.ir.table import Table
 from stages.nested.cells import cells_at
 from stages.nested.polarity import BOTH, NEGATIVE, POSITIVE
-
-Shape = Sequence[int]
 
 
 def _strides(shape: Shape) -> list[int]:
@@ -133,38 +128,6 @@ def by_cases(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr:
     cases = _cases(at, items, shape, indices)
     result = at.result(values_of([item for _, item in cases]))
     at.require(all_of([implies(picked, at.related(result, item)) for picked, item in cases]))
-    return result
-
-
-@decomposes("element", "clauses")
-def by_supports(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr | None:
-    """For constants: the result has only the values that occur, and is tied to the index by a table.
-
-        table([i, r], [[0, A₀], [1, A₁], …])
-
-    Where only one side is needed, that is [i = j] → [r ≥ Aⱼ], or the opposite.
-
-    Size: a table of n rows, or n clauses.
-    Propagation: forward checking, or more as the table's encoding allows.
-    """
-    if type(items) is not ConstantArray or items.span[0] <= -SAFE or items.span[1] >= SAFE:
-        return None
-    picks = np.meshgrid(*(domain_of(index).values for index in indices), indexing="ij")
-    cells = items.numbers[np.ravel_multi_index(picks, shape)]
-    rows = np.stack((*picks, cells), axis=-1).reshape(-1, len(shape) + 1)
-    values = Domain.of(set(rows[:, -1].tolist()))
-    # The table is an equality, so a limit on one side only cannot serve as its result.
-    result = at.result(values) if at.polarity == BOTH or len(shape) == 1 else at.variable(values)
-    if not can_list([result], max(at.tuning.values_per_wanted * values.size, at.tuning.result_values)):
-        result = at.variable(values)
-    if at.polarity == BOTH or len(shape) > 1:
-        at.require(make("table", ((*indices, result), Table(rows))))
-    else:
-        at.expect(Size(literals=2 * len(rows)))
-        picked = np.array(at.listed(indices[0])[1])
-        limits = rows[:, 1] + (at.polarity == POSITIVE)
-        reaches = at.at_least_each(result, limits)
-        at.model.clauses.add_columns((-picked, -reaches if at.polarity == POSITIVE else reaches), at.origin)
     return result
 
 

@@ -17,12 +17,13 @@ from stages.columns.gathering import add_family
 from stages.decompose.copies import through_copies
 from stages.decompose.families import stamp_families
 from stages.decompose.native import native_form
+from stages.decompose.one_variable import list_chains
 from stages.decompose.repeats import Repeats, Task
 from stages.decompose.tabulation import as_table
 from stages.ir.algebra import eq, simplified
 from stages.ir.domain import Domain
 from stages.ir.errors import CannotHold
-from stages.ir.expr import FALSE, TRUE, ConstantArray, Expr, const, mapped_args, variables_under
+from stages.ir.expr import FALSE, TRUE, ConstantArray, Expr, const, mapped_args, operands, variables_under
 from stages.ir.families import Family
 from stages.ir.linear_form import linear_form, view_of
 from stages.ir.model import OBJECTIVE, Model
@@ -49,6 +50,8 @@ def decompose(model: Model, settings: Settings) -> Model:
     model = model.copy()
     if settings.can.nested_terms:
         model = model.with_members(simplify=True)
+    if settings.decompositions == "auto" and (settings.can.only_clauses or settings.can.relaxation):
+        list_chains(model, settings.tuning)
     stamp_families(model, settings, lambda sample: not _decomposed(sample, settings).shared)
     _decomposed(model, settings)
     return lift(model) if settings.can.nested_terms else model
@@ -257,8 +260,17 @@ class _Decomposer:
         for rule in self._rules(node.op, polarity == POSITIVE):
             context.begin(node, polarity, top, result)
             value = rule.decompose(context, *node.args)
-            if value is not None:
-                return context.finish(value) if rule.positive else value
+            if value is None:
+                continue
+            if (
+                result
+                and value.op == "element"
+                and not any(x.contains & self.foreign for x in operands(value, data=False))
+            ):
+                return self._replacement(
+                    value, polarity, result=result
+                )  # it can hold that lookup's value too
+            return context.finish(value) if rule.positive else value
         raise CannotHold(f"no decomposition of `{node.op}` suits these arguments")
 
     def _is_taken(self, node: Expr, top: bool) -> bool:

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from stages.ir.algebra import element
 from stages.ir.arrays import SAFE, Array
 from stages.ir.domain import Domain
-from stages.ir.expr import HAS_VARIABLE, Expr, Var, mapped_args, operands
+from stages.ir.expr import HAS_VARIABLE, ConstantArray, Expr, Var, mapped_args, operands
 from stages.ir.operators import mask
 from stages.tuning import Tuning
 
@@ -66,6 +67,17 @@ def scope_of(node: Expr, most: int, tuning: Tuning) -> list[Var] | None:
             return None
         stack += reversed(operands(part))
     return list(scope)
+
+
+def as_lookup(node: Expr, most: int, tuning: Tuning) -> Expr | None:
+    """A function of one variable, whose range has at most so many values, as a list of constants."""
+    scope = scope_of(node, 1, tuning)
+    if not scope or scope[0].hi - scope[0].lo >= most:
+        return None
+    (x,) = scope
+    values = dict(zip(x.domain, tabulate(node, scope, [x.domain]).tolist(), strict=True))
+    items = ConstantArray.of([values.get(value, values[x.lo]) for value in range(x.lo, x.hi + 1)])
+    return element(items, (len(items),), (x - x.lo,))
 
 
 def tabulate(node: Expr, scope: Sequence[Var], domains: Sequence[Domain]) -> Array:

@@ -21,6 +21,7 @@ from stages.ir.rows import DIFFERENT, EQUAL
 from stages.ir.variables import ALWAYS, NEVER
 from stages.nested.rewrite import conjuncts
 from stages.presolve.aliases import View
+from stages.presolve.alternatives import limited_by_all
 from stages.tuning import Tuning
 
 
@@ -110,7 +111,7 @@ def _verdicts(members: Members, condition: Expr) -> Array:
 def _say_more_alone(members: Members) -> Array:
     """A mask of the members that presolve can use only as lone constraints.
 
-    Those make a hole in one variable's domain, as `x != 3` does, or let one variable replace another, as `x
+    Those make holes in one variable's domain, as `x != 3` does, or let one variable replace another, as `x
     == y + 1` does.
     """
     family, template = members.family, members.family.template
@@ -119,7 +120,7 @@ def _say_more_alone(members: Members) -> Array:
     if template.op in ("iff", "xor") and all(map(_is_literal, template.args)):
         return free <= 2
     if template.op not in COMPARISONS:
-        return free <= 1
+        return (free <= 1) | (template.op == "or" and bool(limited_by_all(template)))
     comparison = members.comparison(template, closely=True)
     linear = ((comparison.weights == 0) | (comparison.numbers != 0)).all(axis=0)
     terms = np.count_nonzero(comparison.weights, axis=0)

@@ -5,9 +5,23 @@ from itertools import chain, compress
 from math import prod
 
 from stages.ir.domain import Domain
-from stages.ir.expr import ConstantArray, Expr
+from stages.ir.expr import ConstantArray, Expr, make, weighted
+from stages.ir.linear_form import linear_form
 from stages.nested.cells import cells_at
 from stages.presolve.domains import Domains
+
+
+def with_lookup_alone(equation: Expr) -> Expr | None:
+    """The equation with a lookup as one side. FlatZinc has `A[i] == x - 1` as `x - A[i] == 1`."""
+    if "element" in (equation.args[0].op, equation.args[1].op):
+        return equation
+    terms, constant = linear_form(*equation.args)
+    lookups = [atom for atom in terms if atom.args]
+    if len(terms) > 2 or [atom.op for atom in lookups] != ["element"] or abs(terms[lookups[0]]) != 1:
+        return None
+    sign = -terms.pop(lookups[0])
+    other = weighted([sign * weight for weight in terms.values()], terms, sign * constant)
+    return make("eq", (lookups[0], other))
 
 
 def prune_element(node: Expr, domains: Domains) -> None:

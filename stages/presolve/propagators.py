@@ -14,12 +14,13 @@ from stages.nested.enumeration import NONLINEAR, scope_of, tabulate
 from stages.nested.ranges import Ranges, has_inner_ranges
 from stages.nested.rewrite import conjuncts
 from stages.nested.table_ranks import subset
+from stages.presolve.alternatives import narrow_to_alternatives
 from stages.presolve.domains import Contradiction, Domains, Propagator
 from stages.presolve.extremes import through_extremes
-from stages.presolve.lookups import prune_element
+from stages.presolve.lookups import prune_element, with_lookup_alone
 from stages.presolve.tables import prune_table
 
-_ALLEQUAL = mask("allequal")
+_ALLEQUAL, _ELEMENT = mask("allequal"), mask("element")
 _ORDERS = ("increasing", "decreasing", "strictly_increasing", "strictly_decreasing")
 _ZERO, _ONE = Domain.between(0, 0), Domain.between(1, 1)
 
@@ -161,8 +162,8 @@ _LIMITS = {"eq": (0, 0), "ne": (0, 0), "le": (None, 0), "lt": (None, -1), "ge": 
 
 def _comparison(node: Expr, domains: Domains) -> Finding:
     a, b = node.args
-    if node.op == "eq" and "element" in (a.op, b.op):
-        return Filter(node, prune_element)
+    if node.op == "eq" and node.contains & _ELEMENT and (lookup := with_lookup_alone(node)):
+        return Filter(lookup, prune_element)
     terms, rest_lo, rest_hi = _variables_and_rest(*linear_form(a, b))
     unary = len(terms) == 1 and rest_lo == rest_hi
     if node.op == "ne":
@@ -234,7 +235,16 @@ def _permutation(node: Expr, domains: Domains) -> Finding:
 
 
 def _bins(node: Expr, domains: Domains) -> Finding:
-    _index_into(node.args[0], len(node.args[2]), domains)
+    """A load lies between the sizes of the items that must go in its bin and of those that may."""
+    bins, sizes, loads = node.args
+    _index_into(bins, len(loads), domains)
+    least, most = [0] * len(loads), [0] * len(loads)
+    for domain, size in zip(domains.of_items(bins), sizes, strict=True):
+        for place in domain.within(0, len(loads) - 1):
+            least[place] += size if domain.size == 1 else min(size, 0)
+            most[place] += size if domain.size == 1 else max(size, 0)
+    for load, lo, hi in zip(loads, least, most, strict=True):
+        domains.keep(load, Domain.between(lo, hi))
     return False
 
 
@@ -254,6 +264,7 @@ _RULES: dict[str, Callable[[Expr, Domains], Finding]] = {
     "table": lambda node, domains: Filter(node, prune_table),
     "alldifferent": lambda node, domains: Filter(node, _prune_different),
     "bin_packing": _bins,
+    "or": narrow_to_alternatives,
     **dict.fromkeys(COMPARISONS, _comparison),
     **dict.fromkeys(_ORDERS, lambda node, domains: Filter(node, _prune_ordered)),
     **dict.fromkeys(("iff", "xor"), _same_truth),

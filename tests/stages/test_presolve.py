@@ -4,6 +4,7 @@ from formats.models import parse
 from stages.ir.domain import Domain
 from stages.ir.expr import FALSE
 from stages.settings import Settings
+from stages.tuning import Tuning
 from stages.waterfall import run_stage
 from tests.support.stage_solver import meaning_after_stage
 from tests.support.staging import operators_in, staged, unchecked
@@ -77,6 +78,37 @@ def test_an_objective_variable_dissolves_into_its_terms():
 def test_an_objective_variable_stays_for_the_bound_that_it_gives():
     model = staged("presolve", {**XYZ, "z": "7..60"}, "z == 2 * x + 3 * y", objective={"minimize": "z"})
     assert not model.definitions
+
+
+@pytest.mark.parametrize("members", [2, 40])
+def test_a_disjunction_leaves_a_variable_the_values_of_its_parts(members):
+    variables = {"x": {"shape": [2], "domain": "0..9"}, "p": "bool", "q": "bool"}
+    rules = [f"(p and x[{k}] == {k}) or (x[{k}] == 4 and q) or x[{k}] == 7" for k in range(2)]
+    model = staged("presolve", variables, *rules, tuning=Tuning(family_members=members))
+    assert [list(model.variables.domain(n)) for n in model.declared["x"].numbers] == [[0, 4, 7], [1, 4, 7]]
+
+
+@pytest.mark.parametrize(
+    ("constraint", "left"),
+    [
+        ("(x == 1 and y == 2) or y == 5 or x == 3", range(10)),
+        ("(member(x, [1, 2, 8]) and (x == 2 or x == 8 and y > 3)) or (x == 5 and y == 1)", [2, 5, 8]),
+        ("(x == 1 and y == 2) or (not (x == 3) and y == 4)", range(10)),
+    ],
+)
+def test_only_what_every_part_says_counts(constraint, left):
+    assert list(domain(staged("presolve", {"x": "0..9", "y": "0..9"}, constraint), "x")) == list(left)
+
+
+def test_a_load_is_within_the_sizes_that_can_reach_its_bin():
+    variables = {"a": "0..1", "b": "1..2", "x": "-1..2", "y": "0..4", "z": "0..4"}
+    model = staged("presolve", variables, "bin_packing([a, b, 2], [1, 2, 1], [x, y, z])")
+    assert [(domain(model, name).lo, domain(model, name).hi) for name in "xyz"] == [(0, 1), (0, 3), (1, 3)]
+
+
+def test_a_lookup_prunes_also_as_a_term_of_an_equation():
+    model = staged("presolve", {"x": "0..9", "i": "0..3"}, "x - [2, 7, 20, 4][i] == 1")
+    assert (list(domain(model, "x")), list(domain(model, "i"))) == ([3, 5, 8], [0, 1, 3])
 
 
 def test_dead_rows_leave_a_table():

@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 
 from stages import encodings
-from stages.capabilities import CP, PB
+from stages.capabilities import CP, MIP, PB
 from stages.catalogue import acyclicity, entry, events, resources
 from stages.encodings.sums import bit_adders
 from stages.tuning import Tuning
@@ -18,6 +18,7 @@ ANY_CONTEXT = {"decomposed_for": CP}
 NO_TABLES = {"tuning": Tuning(tabulated_values=0)}
 AT_STARTS = {"tuning": Tuning(most_time_cells=0)}
 SORTED = {"tuning": Tuning(most_time_cells=0, task_pairs=0, pairs_per_task=0)}
+SHAPED = {"tuning": Tuning(shaped_values=2)}
 ABC = ["a", "b", "c"]
 ROWS = "[[0, 0, 1], [0, 1, 2], [1, 1, 1], [1, 2, 0], [2, 0, 0], [2, 1, 2], [2, 2, 0], [0, 2, 2]]"
 STARRED = [[0, "*", 1], [1, 1, "*"], ["*", 2, 0], [2, 0, 2]]
@@ -70,7 +71,14 @@ CASES = {
     "acyclicity._rising_positions": [(3, "circuit([a, b, c, d])", {"tuning": Tuning(elimination_clauses=0)})],
     "acyclicity._rising_positions_as_rows": [(3, "circuit([a, b, c, d])", {"decomposed_for": PB})],
     "lookups.by_cases": [(2, "[a, b, c][d] == e", ANY_CONTEXT)],
-    "lookups.by_supports": [
+    "constant_lookups.over_the_terms": [(1, "[3, 0, 3, 1][2 * a + b] == r", {})],
+    "constant_lookups.by_thresholds": [
+        (4, "[0, 0, 1, 3, 4][a] == r", SHAPED),
+        (4, "[3, 3, 2, 0, 0][a] <= r", SHAPED),
+        (4, "[3, 3, 2, 0, 0][a] >= r", SHAPED),
+    ],
+    "constant_lookups.by_lines": [(4, "[4, 1, 0, 0, 2][a] <= r", SHAPED | {"decomposed_for": MIP})],
+    "constant_lookups.by_supports": [
         (4, "[3, 0, 3, 1, 4][a] == r", {}),
         (2, "[[3, 0, 1], [1, 1, 4], [0, 3, 3]][a, b] == r", {}),
     ],
