@@ -8,11 +8,12 @@ import numpy as np
 from stages.catalogue.context import Context, can_list, size_of
 from stages.catalogue.entry import decomposes
 from stages.flat.room import Size
-from stages.ir.algebra import all_of, element, weighted
-from stages.ir.arrays import SAFE, Array
+from stages.ir.algebra import element
+from stages.ir.arrays import SAFE, Array, product, scaled
 from stages.ir.domain import Domain
 from stages.ir.expr import ConstantArray, Expr, Exprs, Var, make
 from stages.ir.linear_form import domain_of, linear_form
+from stages.ir.rows import AT_MOST
 from stages.ir.table import Table
 from stages.ir.variables import ALWAYS, NEVER
 from stages.nested.polarity import BOTH, NEGATIVE, POSITIVE
@@ -98,15 +99,19 @@ def by_lines(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr | 
         return None
     places, cells = along
     slopes = np.diff(cells)
-    bends = np.diff(slopes) * (1 if at.polarity == NEGATIVE else -1)
+    sign = 1 if at.polarity == NEGATIVE else -1
+    bends = sign * np.diff(slopes)
     if (bends < 0).any() or not len(slopes):
         return None
     result = at.result(Domain.between(int(cells.min()), int(cells.max())))
     firsts = np.append(0, bends.nonzero()[0] + 1)
-    at.expect(Size(terms=2 * len(firsts), rows=len(firsts), nodes=2 * len(firsts)))
-    pieces = zip(places[firsts].tolist(), cells[firsts].tolist(), slopes[firsts].tolist(), strict=True)
-    lines = [weighted((slope,), indices, cell - slope * place) for place, cell, slope in pieces]
-    at.require(all_of([at.related(result, line) for line in lines]))
+    at.expect(Size(terms=2 * len(firsts), rows=len(firsts)))
+    (a, x, b), (c, r, d) = at.view(indices[0]), at.view(result)
+    slopes = sign * slopes[firsts]
+    bounds = product(slopes, scaled(places[firsts], 1, -b)) + scaled(cells[firsts], -sign, sign * d)
+    at.model.rows.add_columns(
+        [(scaled(slopes, a), x.number), (-sign * c, r.number)], AT_MOST, bounds, origins=at.origin
+    )
     return result
 
 
