@@ -134,7 +134,8 @@ def _argument(value: Any, kind: Kind, user: str) -> Any:
     if kind is Kind.INTS or kind is Kind.BOOLS:
         return _array(value, kind is Kind.BOOLS, user)
     if kind is Kind.CONSTANTS:
-        return tuple([constant_value(item, user) for item in flattened(value)])
+        items = value if set(map(type, value)) == {int} else flattened(value)
+        return tuple([item if type(item) is int else constant_value(item, user) for item in items])
     if not all(isinstance(row, list | tuple) for row in value):
         raise BadInput(f"`{user}` needs {kind.value} here, not a flat array")
     rows = [_array(row, False, user) for row in value] if kind is Kind.MATRIX else value

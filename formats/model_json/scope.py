@@ -164,7 +164,7 @@ class Scope(dict[str, Any]):
         # A cell costs far less when all are entered at once, so do that when many were asked for.
         self._cells_asked[name] += 1
         if self._cells_asked[name] == 8 + len(declaration.numbers) // 32:
-            nodes = map(self._variables.node, declaration.numbers)
+            nodes = self._variables.nodes(declaration.numbers)
             self.update(zip(cell_names(name, declaration.shape), nodes, strict=True))
         return self._variables.node(declaration.first + place)
 
@@ -175,7 +175,7 @@ class Scope(dict[str, Any]):
         if not shape:
             return self._variables.node(first)
         if name not in self._arrays:
-            nodes = list(map(self._variables.node, declaration.numbers))
+            nodes = self._variables.nodes(declaration.numbers)
             self._arrays[name] = Named.of(nested(nodes, shape), len(nodes))
             self._arrays[name].grid = self._grid(declaration)
         return self._arrays[name]

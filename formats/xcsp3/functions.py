@@ -55,7 +55,7 @@ def belongs(node: Expr, members: Value) -> Expr:
             return make("member", (node, tuple(sorted({member.lo for member in members}))))
         return any_of([make("eq", (node, member)) for member in members])
     if len(members.ranges) != 1 and members.size <= _LISTED:
-        return make("member", (node, tuple(members)))
+        return make("member", (node, members.members))
     return any_of([_between(node, lo, hi) for lo, hi in members.ranges])
 
 

@@ -262,16 +262,13 @@ class _Decomposer:
             value = rule.decompose(context, *node.args)
             if value is None:
                 continue
-            if (
-                result
-                and value.op == "element"
-                and not any(x.contains & self.foreign for x in operands(value, data=False))
-            ):
-                return self._replacement(
-                    value, polarity, result=result
-                )  # it can hold that lookup's value too
+            if result and value.op == "element" and self._has_ready_operands(value):
+                return self._replacement(value, polarity, result=result)  # x * x == y is a lookup into y
             return context.finish(value) if rule.positive else value
         raise CannotHold(f"no decomposition of `{node.op}` suits these arguments")
+
+    def _has_ready_operands(self, node: Expr) -> bool:
+        return not any(operand.contains & self.foreign for operand in operands(node, data=False))
 
     def _is_taken(self, node: Expr, top: bool) -> bool:
         settings = self.settings

@@ -56,9 +56,8 @@ class FormTable:
         self.offset, self.bits = (integers(part) for part in zip(*layouts, strict=True))
         self.unit = np.where(self.literal, self.span, 1)  # what its lowest bit is worth
         sizes = integers([form.domain.size for form in forms])
-        self.length = np.where(self.on_bits, self.bits, sizes - ~self.direct).astype(
-            np.int64
-        )  # of its carrier
+        carrier_lengths = np.where(self.on_bits, self.bits, sizes - ~self.direct)
+        self.length = carrier_lengths.astype(np.int64)
 
     def widths(self, kinds: Array, as_bits: Array | bool) -> Array:
         """How many literals each term has: its bits, or those of its carrier."""

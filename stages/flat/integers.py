@@ -133,9 +133,8 @@ class Aliases:
     def apply(self, model: Model) -> None:
         if not self._pairs:
             return
-        shifts = np.zeros(
-            2 * model.variables.end, dtype=np.int32
-        )  # by literal; a negative one counts from the end
+        # By literal; a negative one counts from the end.
+        shifts = np.zeros(2 * model.variables.end, dtype=np.int32)
         old, new = (np.concatenate(side) for side in zip(*self._pairs, strict=True))
         shifts[old], shifts[-old] = new - old, old - new
 

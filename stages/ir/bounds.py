@@ -38,8 +38,12 @@ def of_sum(*items: Bounded) -> Bounds:
 def of_wsum(weights: Sequence[int], items: Sequence[Bounded]) -> Bounds:
     lo = hi = 0
     for weight, item in zip(weights, items, strict=True):
-        lo += weight * (item.lo if weight > 0 else item.hi)
-        hi += weight * (item.hi if weight > 0 else item.lo)
+        if weight > 0:
+            lo += weight * item.lo
+            hi += weight * item.hi
+        else:
+            lo += weight * item.hi
+            hi += weight * item.lo
     return lo, hi
 
 

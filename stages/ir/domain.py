@@ -71,6 +71,10 @@ class Domain:
         return len(self.ranges) > 1
 
     @cached_property
+    def members(self) -> tuple[int, ...]:
+        return tuple(self)
+
+    @cached_property
     def values(self) -> Array:
         return integers([lo for lo, _ in self.ranges] if self.size == len(self.ranges) else list(self))
 

@@ -9,8 +9,9 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import filterfalse, repeat
-from typing import NamedTuple
+from itertools import compress, repeat
+from operator import not_
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -73,10 +74,15 @@ class Variables:
         known = self._nodes
         if len(numbers) < _MANY:
             return list(map(self.node, numbers))
-        new = list(filterfalse(known.__contains__, dict.fromkeys(numbers)))
-        runs = map(bisect_right, repeat(self._starts), new)
-        known.update(zip(new, map(Var, new, [self._domains[run - 1] for run in runs]), strict=True))
-        return list(map(known.__getitem__, numbers))
+        found = list(map(known.get, numbers))
+        if all(found):
+            return cast(list[Var], found)
+        new = list(dict.fromkeys(compress(numbers, map(not_, found))))
+        first, last = (bisect_right(self._starts, end(new)) for end in (min, max))
+        domains = repeat(self._domains[first - 1]) if first == last else map(self.domain, new)
+        nodes = list(map(Var, new, domains))
+        known.update(zip(new, nodes, strict=True))
+        return nodes if len(new) == len(numbers) else list(map(known.__getitem__, numbers))
 
     def domain(self, number: int) -> Domain:
         return self._domains[bisect_right(self._starts, number) - 1]

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cache
 from operator import attrgetter
 from typing import Any, cast
 
@@ -33,6 +34,7 @@ class Domains:
         self.narrowed: dict[Var, Domain] = {}
         self.origin = 0  # of the constraint at work
         self.remembered: dict[Hashable, Any] = {}  # what a propagator found for these inputs
+        self.listed = cache(Domain.of)  # many constraints have the same list of values
         self._touched: list[Var] = []
 
     def of(self, x: Var) -> Domain:

@@ -111,8 +111,8 @@ def _verdicts(members: Members, condition: Expr) -> Array:
 def _say_more_alone(members: Members) -> Array:
     """A mask of the members that presolve can use only as lone constraints.
 
-    Those make holes in one variable's domain, as `x != 3` does, or let one variable replace another, as `x
-    == y + 1` does.
+    Those make holes in one variable's domain, as `x != 3` does, or let one variable replace another, as
+    `x == y + 1` does.
     """
     family, template = members.family, members.family.template
     lo, hi = members.ends(family.columns[family.lines_of(INTEGER, LITERAL)])

@@ -260,7 +260,7 @@ _RULES: dict[str, Callable[[Expr, Domains], Finding]] = {
     "const": _constant,
     "var": lambda node, domains: domains.keep(node, _ONE),
     "not": lambda node, domains: domains.keep(node.args[0], _ZERO),
-    "member": lambda node, domains: domains.keep(node.args[0], Domain.of(node.args[1])),
+    "member": lambda node, domains: domains.keep(node.args[0], domains.listed(node.args[1])),
     "table": lambda node, domains: Filter(node, prune_table),
     "alldifferent": lambda node, domains: Filter(node, _prune_different),
     "bin_packing": _bins,

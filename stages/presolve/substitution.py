@@ -17,8 +17,8 @@ _REVEALING = COMPARISONS | {"var", "not", "and", "const", "member", "iff", "xor"
 def substitute(model: Model, narrowed: dict[Var, Domain], aliases: dict[Var, View]) -> bool:
     """Put in the narrowed domains, the fixed values and the aliases.
 
-    Returns whether some constraint became simple enough for a propagator to use in another round, as `p or x
-    < y` does when p is false.
+    Returns whether some constraint became simple enough for a propagator to use in another round, as
+    `p or x < y` does when p is false.
     """
     fixed_booleans = [x for x in narrowed if x.boolean]
     gone = {x.number: Domain.between(0, 0) for x in aliases}

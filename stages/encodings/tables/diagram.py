@@ -32,8 +32,10 @@ def encode(pattern: Tuples, relation: Relation) -> bool:
 
 
 def _edges(pattern: Tuples, above: Array, below: Array, tails: Array, heads: Array) -> Array:
-    # The only way into a node, or out of one, needs no literal of its own.
-    """A literal for each pair of nodes that some arc joins, tied to both."""
+    """A literal for each pair of nodes that some arc joins, tied to both.
+
+    The only way into a node, or out of one, needs no literal of its own.
+    """
     only_in = np.bincount(heads)[heads] == 1
     only_out = (np.bincount(tails)[tails] == 1) & ~only_in
     edges = np.where(only_in, below[heads], above[tails])
