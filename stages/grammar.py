@@ -10,7 +10,6 @@ import numpy as np
 from stages.catalogue import OPERATORS
 from stages.flat.integers import integers_of, occurring
 from stages.ir.expr import Expr, nodes_under, operands
-from stages.ir.families import Family
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.operators import CORE, PARTIAL, mask
 from stages.ir.rows import AT_MOST, EQUAL, REIFIED
@@ -28,22 +27,13 @@ def first_offence(stage: str, model: Model, settings: Settings) -> Offence | Non
     return next(_RULES[stage](model, settings), None) if stage in _RULES else None
 
 
-def _roots(model: Model) -> Iterator[tuple[Expr, int]]:
-    for node, origin in zip(model.constraints, model.origins, strict=True):
-        yield node.template if isinstance(node, Family) else node, origin
-    if model.objective is not None:
-        yield model.objective, OBJECTIVE
-
-
 def _nodes_where(
     model: Model, containing: int, offends: Callable[[Expr], bool]
 ) -> Iterator[tuple[int, Expr]]:
-    for node in nodes_under([root for root, _ in _roots(model) if root.contains & containing], containing):
+    roots = model.roots()
+    for node in nodes_under([root for root in roots if root.contains & containing], containing):
         if offends(node):
-            yield (
-                next(origin for root, origin in _roots(model) if node in nodes_under([root], containing)),
-                node,
-            )
+            yield next(roots[root] for root in roots if node in nodes_under([root], containing)), node
 
 
 def _safe(model: Model, settings: Settings) -> Iterator[Offence]:
@@ -85,7 +75,7 @@ def _decomposed(model: Model, settings: Settings) -> Iterator[Offence]:
 def _flat(model: Model, settings: Settings) -> Iterator[Offence]:
     for family in model.families:
         yield int(family.origins[0]), "a family is not flat"
-    for root, origin in _roots(model):
+    for root, origin in model.roots().items():
         named = root.op in ("eq", "iff") and not root.args[0].args
         core = root.args[1] if named else root
         if root is model.objective or core.op in CORE or core.depth != 1:

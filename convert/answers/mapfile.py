@@ -24,6 +24,7 @@ from stages.ir.domain import Domain
 from stages.ir.encodings import BITS, CARRIERS
 from stages.ir.errors import BadInput
 from stages.ir.expr import Expr, is_truth, nodes_under
+from stages.ir.families import is_data
 from stages.ir.limits import Limits
 from stages.ir.model import Model, Source
 from stages.ir.occurrence import named
@@ -160,16 +161,15 @@ def _is_constant(model: Model) -> bool:
 
 
 def is_nonlinear(model: Model) -> bool:
-    roots = [*model.constraints, *filter(None, [model.objective])]
-    return any(map(_is_nonlinear, nodes_under(roots, mask("mul", "div", "mod", "pow"))))
+    return any(map(_is_nonlinear, nodes_under(model.roots(), mask("mul", "div", "mod", "pow"))))
 
 
 def _is_nonlinear(node: Expr) -> bool:
     """A Boolean factor is only a condition."""
     if node.op == "mul":
-        return sum(item.op != "const" and not is_truth(item) for item in node.args) > 1
+        return sum(not is_data(item) and not is_truth(item) for item in node.args) > 1
     if node.op in ("div", "mod"):
-        return bool(node.args[1].op != "const")
+        return not is_data(node.args[1])
     return node.op == "pow" and node.lo != node.hi
 
 

@@ -1,7 +1,8 @@
 """Which format to solve through first, when the user names neither one nor a solver."""
 
 from stages.ir.arrays import magnitude
-from stages.ir.expr import HAS_VARIABLE, Expr, nodes_under
+from stages.ir.expr import HAS_VARIABLE, nodes_under
+from stages.ir.families import is_data
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS, SUMS, mask
 
@@ -25,14 +26,11 @@ def has_wide_domains(model: Model) -> bool:
 
 
 def is_linear(model: Model) -> bool:
-    if len(model.clauses) or any(root.contains & ~_LINEAR for root in _roots(model)):
+    roots = model.roots()
+    if len(model.clauses) or any(root.contains & ~_LINEAR for root in roots):
         return False
-    products = (node for node in nodes_under(_roots(model), mask("mul")) if node.op == "mul")
-    return all(sum(item.lo != item.hi for item in node.args) <= 1 for node in products)
-
-
-def _roots(model: Model) -> list[Expr]:
-    return [*model.constraints, *filter(None, [model.objective])]
+    products = (node for node in nodes_under(roots, mask("mul")) if node.op == "mul")
+    return all(sum(item.lo != item.hi and not is_data(item) for item in node.args) <= 1 for node in products)
 
 
 def _wide_runs(model: Model) -> list[tuple[int, int]]:
@@ -50,4 +48,4 @@ def _is_about_wide_domains(model: Model) -> bool:
 def _has_small_numbers(model: Model) -> bool:
     costs = [model.cost.weights] if model.cost else []
     small_rows = all(magnitude(weights) < _WIDE for weights in (model.rows.joined().weights, *costs))
-    return small_rows and all(max(node.hi, -node.lo) < _WIDE for node in nodes_under(_roots(model)))
+    return small_rows and all(max(node.hi, -node.lo) < _WIDE for node in nodes_under(model.roots()))

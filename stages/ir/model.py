@@ -135,6 +135,18 @@ class Model:
     def families(self) -> list[Family]:
         return [node for node in self.constraints if type(node) is Family]
 
+    def roots(self) -> dict[Expr, int]:
+        """Where a walk over all expressions starts, with the first origin of each.
+
+        A family is there as its template, whose slots stand for what the members have.
+        """
+        roots: dict[Expr, int] = {}
+        for node, origin in zip(self.constraints, self.origins, strict=True):
+            roots.setdefault(node.template if type(node) is Family else node, origin)
+        if self.objective is not None:
+            roots.setdefault(self.objective, OBJECTIVE)
+        return roots
+
     @property
     def constraint_count(self) -> int:
         """Expressions, rows and clauses. A family counts as its members."""

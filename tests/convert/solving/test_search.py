@@ -31,6 +31,15 @@ FEW = {
 COIN = {"variables": {"heads": "bool", "tails": "bool"}, "constraints": ["xor(heads, tails)"]}
 
 
+def in_a_loop(constraint):
+    cells = {"shape": [3], "domain": "0..3"}
+    return {
+        "variables": {"x": cells, "y": cells},
+        "constraints": [{"for": "i in range(3)", "constraint": constraint}],
+        "minimize": "sum(x) + sum(y)",
+    }
+
+
 @pytest.fixture(autouse=True)
 def scratch(folder, monkeypatch):
     """Where temporary files go. None may be left."""
@@ -174,6 +183,14 @@ def test_an_smt_solver_that_stops_short_is_not_taken_at_its_word(name, load):
     assert (best["status"], best["objective"]) == ("optimal", brute_force(model_of(model)).optimum)
 
 
+def test_z3_as_a_program_proves_an_optimum_whose_products_are_in_a_loop():
+    require("z3")
+    model = in_a_loop("x[i] * y[i] >= 3 + i")
+    best = convert("solve - --json --solver z3", model)
+    assert (best.json["status"], best.err) == ("optimal", "")
+    assert best.json["objective"] == brute_force(model_of(model).with_members()).optimum
+
+
 def test_the_bundled_z3_proves_a_nonlinear_optimum():
     model = CARGO | {"maximize": "n[0] * n[1] * toll - n[2]"}
     best = convert("solve - --json --via smt2", model)
@@ -244,6 +261,9 @@ def test_tightening_takes_few_steps(optimum):
         (COIN, "cnf"),
         (CARGO, "wcnf"),
         (CARGO | {"constraints": CARGO["constraints"][:1]}, "lp"),
+        (in_a_loop("x[i] * (i + 2) >= y[i] + 3"), "lp"),
+        (in_a_loop("x[i] * y[i] >= 3"), "wcnf"),
+        (in_a_loop("x[i] * (i + 10**6) >= y[i] + 3"), "wcnf"),
         ({"variables": {"x": "0..1000000000"}, "constraints": ["x % 7 == 3"]}, "smt2"),
     ],
 )
