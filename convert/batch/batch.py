@@ -16,9 +16,9 @@ from convert.batch.local import run_here
 from convert.batch.plan import jobs_for
 from convert.batch.report import report_format, write_report
 from convert.compiling.overwriting import refuse_overwriting
-from convert.solving.job import usable_cores
 from convert.sources import data_files
 from convert.terminal.failures import INTERRUPTED
+from formats.io.cores import usable_cores
 from stages.ir.errors import BadInput
 
 _NOT_RUN = Outcome("not run", INTERRUPTED)

@@ -58,9 +58,8 @@ def _instances(each: Sequence[str], folder: str, passed_over: Collection[str]) -
         suffixes = (".csv", ".tsv", ".json") if name else (".json", ".dzn")
         files = _files([path], folder, passed_over, partial(_looks_like_data, suffixes))
         if not files:
-            remedy = f"they end in {' or '.join(suffixes)}" + "; for CSV files, write NAME=FOLDER" * (
-                not name
-            )
+            for_sheets = "" if name else "; for CSV files, write NAME=FOLDER"
+            remedy = f"they end in {' or '.join(suffixes)}{for_sheets}"
             raise BadInput(f"there is no data file in {path}", remedy, place="--each")
         instances |= {
             _location(found.path): (f"{name}={found.path}" if name else found.path, found) for found in files

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import zip_longest
@@ -22,6 +23,7 @@ from stages.ir.model import OBJECTIVE, Model, Objective, cell_names
 from stages.ir.objectives import ranked_objectives
 from stages.signature import suggestion
 
+_NOT_BLANK = re.compile(r"\S")
 _FORM = 'write {"values": {"x": 3, ...}}, as `convert solve --json` does'
 
 
@@ -44,9 +46,9 @@ def claims_in(text: str) -> Iterator[Claim]:
     if not text.strip():
         raise BadInput("there is no solution in it", _FORM)
     decoder, place = json.JSONDecoder(object_pairs_hook=without_repeats), 0
-    while (place := json.decoder.WHITESPACE.match(text, place).end()) < len(text):  # type: ignore[attr-defined]
+    while start := _NOT_BLANK.search(text, place):
         try:
-            data, place = decoder.raw_decode(text, place)
+            data, place = decoder.raw_decode(text, start.start())
         except json.JSONDecodeError as error:
             raise BadInput(f"not JSON: {error.msg}", _FORM, place=f"line {error.lineno}") from None
         except (RecursionError, ValueError):

@@ -1,18 +1,13 @@
-"""What a solver is asked, by when, and on how many cores."""
+"""What a solver is asked, and by when."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from math import inf
 from time import monotonic
 from typing import NamedTuple
 
 from formats.answering.answer import Answer, Columns, Values
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Deadline:

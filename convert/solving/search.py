@@ -11,28 +11,27 @@ from functools import partial
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
-from convert.answers.decoding import Decoder, Warn, counterparts, ignore
+from convert.answers.decoding import Warn, counterparts, ignore
 from convert.answers.judge import Judge, users_model
-from convert.answers.mapfile import columns_apart, is_nonlinear
 from convert.answers.start import Start
 from convert.compiling.goal import bound_of, with_goal
 from convert.compiling.pipeline import prepared, with_source
 from convert.options import Options, without
-from convert.solution import OutOfTime, Solution
+from convert.solution import Solution
 from convert.solving import bundled
 from convert.solving.first_format import default_format
-from convert.solving.job import Deadline, Job, Tightening
+from convert.solving.job import Deadline
 from convert.solving.priorities import has_several, in_turn
+from convert.solving.route import Route
 from convert.solving.standing import Finding, Standing
-from convert.solving.written import Task, Written
+from convert.solving.written import Task
 from convert.targets.profiles import PROFILES
 from convert.targets.target import formats_read_by
-from formats.answering.answer import Answer
 from stages.ir.errors import BadInput, CheckFailed
-from stages.ir.expr import const, make, variables_under
+from stages.ir.expr import const, make
 from stages.ir.model import OBJECTIVE, Model
 from stages.lift import restart
-from stages.satisfaction import with_bound, without_objective
+from stages.satisfaction import without_objective
 
 if TYPE_CHECKING:
     from convert.targets.programs import Command
@@ -73,19 +72,17 @@ class Search:
         if solver in _CP_SAT and via in (None, "cpsat") and not shutil.which(solver):
             via, solver = "cpsat", None
         self._command = _command(solver)
-        self._program = os.path.basename(self._command.words[0]) if self._command else "fzn-gecode"
         self._any_format = not (via or solver or "profile" in options or model.options.get("for"))
         self._format = via or self._default_format(with_goal(model, options), options)
         remembers_profile = "profile" in model.options and model.options.get("for") in (None, self._format)
         if "profile" not in options and not remembers_profile:
             profiles = self._command.program.profiles if self._command else _DEFAULT_PROFILES
             options["profile"] = profiles.get(self._format)
-        self._model, self._target = prepared(with_source(model), self._format, options)
+        self._model, target = prepared(with_source(model), self._format, options)
         self._options = without(options, "bound", "satisfy")
-        users = users_model(model, self._target.settings.limits)
+        users = users_model(model, target.settings.limits)
         self._judge = Judge(users, bound_of(self._model))
         self._time_limit = time_limit
-        self._deadline: Deadline | None = None
         self._may_be_stopped = interruptible or time_limit is not None
         self._warn = warn
         self._warned: set[str] = set()
@@ -93,8 +90,23 @@ class Search:
         self._given_start = start
         self._start = Start(users, {}) if start is None else Start.of(users, start, warn)
         self._standing = Standing(self._judge, self._model.optimizes)
-        # For a display: all who work on the model, each as its format and its solver.
-        self.routes: list[str] = []
+        self._route = Route(
+            target,
+            self._command,
+            self._options,
+            self._judge,
+            self._start.values,
+            time_limit,
+            self._may_be_stopped,
+            cores,
+            self._warn_once,
+        )
+        self._other_routes: list[str] = []  # of a race, or of the search for one of several objectives
+
+    @property
+    def routes(self) -> list[str]:
+        """For a display: all who work on the model, each as its format and its solver."""
+        return [self._route.name] if self._route.name else self._other_routes
 
     @property
     def finder(self) -> str:
@@ -138,14 +150,14 @@ class Search:
         )
         with closing(search.improving()) as steps:
             for step in steps:
-                self.routes, self._standing = search.routes, search._standing
+                self._other_routes, self._standing = search.routes, search._standing
                 yield step
 
     def every(self) -> Generator[Solution, None, None]:
         """Each assignment of the output names once, whatever its objective. May end in `OutOfTime`."""
         model = without_objective(self._model) if self._model.optimizes else self._model
         seen: set[str] = set()
-        with closing(self._excluding(model) if self._command else self._enumerating(model)) as solutions:
+        with closing(self._route.every(model)) as solutions:
             for solution in solutions:
                 if (key := repr(solution.values)) not in seen:
                     seen.add(key)
@@ -189,9 +201,10 @@ class Search:
         with TemporaryDirectory(prefix="convert-") as folder:
             task = Task(self._model, self._judge, self._options, folder, self._start.values)
             first = lineup.first_file(task, self._format, self._any_format, self._warn_once)
-            self._warn_of(first, bundled.library_for(first.conversion))
+            for warning in bundled.warnings_for(first.conversion, bundled.library_for(first.conversion)):
+                self._warn_once(warning)
             runners = lineup.runners(task, first, self._any_format)
-            self.routes = [runner.name for runner in runners]
+            self._other_routes = [runner.name for runner in runners]
             race = Race(runners, self._standing, folder, self._warn_once)
             if not self._may_be_stopped and lineup.is_small(first):
                 yield from race.sprint()
@@ -202,16 +215,16 @@ class Search:
         standing, start = self._standing, self._start
         if start.values and not start.is_complete:
             fixed = without_objective(self._with_start_fixed())
-            for step in self._solving(fixed, self._judge):
+            for step in self._route.solving(fixed, self._judge):
                 if step.values is not None:
                     standing.take("the start", Finding(replace(step, status="satisfiable", bound=None)))
                     yield standing.solution
             if standing.best and not self._model.optimizes:
                 return
-        tightens = self._model.optimizes and not self._solver_proves_optima()
-        with closing(self._tightening() if tightens else self._solving(self._model, self._judge)) as steps:
+        best = standing.best.solution if standing.best else None
+        with closing(self._route.optimizing(self._model, best)) as steps:
             for step in steps:
-                standing.take(self.routes[0], Finding(step))
+                standing.take(self._route.name, Finding(step))
                 yield standing.solution
 
     def _with_start_fixed(self) -> Model:
@@ -220,118 +233,6 @@ class Search:
             if number in values:
                 model.require(make("eq", (cell, const(values[number]))), OBJECTIVE)
         return model
-
-    def _solver_proves_optima(self) -> bool:
-        """SMT-LIB has no word for an optimum. `sat` means one only from Z3, and only on linear terms."""
-        command = self._command
-        if command is None or self._format != "smt2":
-            return self._target.holds_objective
-        optimizes = self._target.holds_objective and command.program.optimizes_smt
-        return optimizes and not is_nonlinear(self._model)
-
-    def _solving(self, model: Model, judge: Judge) -> Generator[Solution, None, None]:
-        with closing(self._answers(model, judge)) as answers:
-            for decoder, answer in answers:
-                yield decoder.solution(answer)
-
-    def _verdict_on(self, model: Model, judge: Judge) -> Generator[Solution, None, Solution]:
-        """Yields the solutions found on the way."""
-        verdict = Solution("unknown")
-        with closing(self._solving(model, judge)) as steps:
-            for verdict in steps:
-                if verdict.values is not None:
-                    yield verdict
-        return verdict
-
-    def _tightening(self) -> Generator[Solution, None, None]:
-        """The optimum from a solver that only decides, by asking for better and better solutions."""
-        if self._standing.best:
-            best = self._standing.best.solution
-        else:
-            best = yield from self._verdict_on(without_objective(self._model), self._judge)
-        if best.objective is None:
-            yield best
-            return
-        sign = -1 if self._model.maximize else 1
-        search = Tightening(sign * int(best.objective))
-        while not search.finished:
-            limit = sign * search.limit
-            found = yield from self._verdict_on(with_bound(self._model, limit), self._judge.demanding(limit))
-            if found.status == "unknown":
-                return
-            if found.objective is None:
-                search.refuted()
-            else:
-                best = found
-                search.met(sign * int(found.objective))
-            yield replace(best, bound=None if search.floor is None else sign * search.floor)
-        yield replace(best, status="optimal")
-
-    def _enumerating(self, model: Model) -> Generator[Solution, None, None]:
-        with closing(self._answers(model, self._judge, every=True)) as answers:
-            for decoder, answer in answers:
-                if answer.status == "unsatisfiable":
-                    return
-                if answer.values is not None:
-                    yield decoder.solution(answer)
-        raise OutOfTime
-
-    def _excluding(self, model: Model) -> Generator[Solution, None, None]:
-        """With a program that finds one solution: rule that one out, and ask again."""
-        users = self._judge.model
-        outputs = [item for name in users.output_names for item in users.named(name).items]
-        telling = {variable.number for variable in variables_under(outputs)}
-        model = restart(model).copy()
-        while True:
-            steps = list(self._answers(model, self._judge))
-            if not steps:
-                raise OutOfTime
-            decoder, answer = steps[-1]
-            solution = decoder.solution(answer)
-            if solution.status == "unsatisfiable":
-                return
-            if solution.values is None:
-                raise OutOfTime
-            yield solution
-            values = decoder.user_values(answer.values or answer.doubtful or {})
-            differences = [
-                make("ne", (cell, const(values[n]))) for n, cell in counterparts(users, model) if n in telling
-            ]
-            model.require(make("or", tuple(differences)), OBJECTIVE)
-
-    def _answers(
-        self, model: Model, judge: Judge, every: bool = False
-    ) -> Generator[tuple[Decoder, Answer], None, None]:
-        """Write the model's file, and run the solver on it. The clock starts with the first run."""
-        if self._deadline and self._deadline.passed:
-            return
-        with TemporaryDirectory(prefix="convert-") as folder:
-            task = Task(model, judge, self._options, folder, {} if every else self._start.values)
-            written = task.write(self._format, self._warn_once)
-            library = "" if self._command else bundled.library_for(written.conversion)
-            self._warn_of(written, library)
-            self.routes = [f"{self._format}: {bundled.NAMES.get(library) or self._program}"]
-            self._deadline = self._deadline or Deadline(self._time_limit)
-            job = written.job(library, task.start)._replace(
-                deadline=self._deadline,
-                apart=columns_apart(written.conversion.model, written.conversion.file) if every else None,
-                may_be_stopped=self._may_be_stopped,
-                cores=self._cores,
-            )
-            with closing(self._run(job)) as answers:
-                for answer in answers:
-                    yield written.decoder, answer
-
-    def _warn_of(self, written: Written, library: str) -> None:
-        for warning in bundled.warnings_for(written.conversion, library):
-            self._warn_once(warning)
-
-    def _run(self, job: Job) -> Generator[Answer, None, None]:
-        if job.library:
-            return bundled.answers(job)
-        from convert.solving import external
-
-        return external.answers(self._command or external.gecode(job.apart is not None), job)
 
     def _warn_once(self, warning: str) -> None:
         if warning not in self._warned:

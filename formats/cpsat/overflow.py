@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from formats.flatzinc.writing.calls import Call
-from formats.flatzinc.writing.overflow import check_sums
 from formats.writing import magnitudes
 from formats.writing.dialect import Dialect
+from formats.writing.kept import Call
 from formats.writing.linear_rows import cost_of
 from formats.writing.magnitudes import EXACT_DOUBLE, Numbers
 from formats.writing.numbering import Numbering
+from formats.writing.overflow import check_sums
 from stages.ir.arrays import integers, magnitude, product
 from stages.ir.expr import operands
 from stages.ir.model import OBJECTIVE

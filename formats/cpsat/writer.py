@@ -13,8 +13,6 @@ import numpy as np
 
 from formats.cpsat.calls import Calls, value_literals_of
 from formats.cpsat.overflow import check_numbers, is_exact_in_doubles
-from formats.flatzinc.writing.bulk import value_literals
-from formats.flatzinc.writing.calls import Call, call_of
 from formats.io.bulk_text import (
     Text,
     encoded,
@@ -26,10 +24,12 @@ from formats.io.bulk_text import (
     ragged_pieces,
 )
 from formats.writing.dialect import Dialect
+from formats.writing.kept import Call, call_of
 from formats.writing.linear_rows import cost_of, minimizing_sign
 from formats.writing.naming import Naming
 from formats.writing.numbering import Numbering, numbers_of
 from formats.writing.solver_file import SolverFile
+from formats.writing.value_literals import value_literals
 from stages.flat.literals import Literals
 from stages.ir.arrays import Array, integers
 from stages.ir.expr import variables_under

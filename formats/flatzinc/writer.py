@@ -6,17 +6,19 @@ from itertools import chain
 import numpy as np
 
 from formats.flatzinc.writing import bulk
-from formats.flatzinc.writing.calls import Call, Calls, call_of, variables_of
+from formats.flatzinc.writing.calls import Calls, variables_of
 from formats.flatzinc.writing.declarations import Declarations
-from formats.flatzinc.writing.overflow import check_sums
 from formats.io.bulk_text import either, encoded, lines, numerals
 from formats.writing import magnitudes
 from formats.writing.dialect import Dialect
+from formats.writing.kept import Call, call_of
 from formats.writing.linear_rows import cost_of
 from formats.writing.magnitudes import Numbers
 from formats.writing.naming import Naming
 from formats.writing.numbering import Numbering, numbers_of
+from formats.writing.overflow import check_sums
 from formats.writing.solver_file import SolverFile
+from formats.writing.value_literals import value_literals
 from stages.ir.arrays import integers, product
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.occurrence import marked, reported
@@ -32,7 +34,7 @@ def write(model: Model, dialect: Dialect) -> SolverFile:
     clauses = [block.literals for block in model.clauses.blocks()]
     as_literal = marked(model, [*clauses, rows.guards, numbers_of(in_logic)])
     as_integer = marked(model, [rows.variables, cost.variables, numbers_of(in_arithmetic)])
-    defined = bulk.value_literals(model, as_literal | as_integer | reported(model))
+    defined = value_literals(model, as_literal | as_integer | reported(model))
     as_literal[defined.literals] = as_integer[defined.integers] = True
 
     numbering = Numbering(model, np.flatnonzero(as_literal | as_integer))

@@ -7,13 +7,14 @@ On two cores, 16 MB of clauses take 0.29 s for 0.50 as gzip, and 0.32 s for 0.46
 threads gains nothing, since most of that holds the interpreter's lock.
 """
 
-import os
 import struct
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
+
+from formats.io.cores import usable_cores
 
 GZIP_BLOCK, XZ_BLOCK = 1 << 20, 1 << 23
 _MOST_THREADS = 4  # each holds about 40 MB for xz
@@ -87,7 +88,7 @@ def _blocks(chunks: Iterable[bytes], size: int) -> Iterator[_Block]:
 
 def _in_threads(pack: Callable[[_Block], bytes], blocks: Iterable[_Block]) -> Iterator[tuple[_Block, bytes]]:
     """In order. zlib and lzma release the interpreter's lock, so the next text is made meanwhile."""
-    threads = min(_cores(), _MOST_THREADS)
+    threads = min(usable_cores(), _MOST_THREADS)
     pool = ThreadPoolExecutor(threads)
     running: deque[tuple[_Block, Future[bytes]]] = deque()
     try:
@@ -98,7 +99,3 @@ def _in_threads(pack: Callable[[_Block], bytes], blocks: Iterable[_Block]) -> It
                 yield done, future.result()
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

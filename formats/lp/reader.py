@@ -188,7 +188,7 @@ class _Reader:
         lo, hi = _narrowed(-inf, inf, texts[end - 2], phrase.side(end - 1))
         if left:
             place = found.start(3)
-            if {"<", ">"} & set(texts[place + 1]) & set(texts[end - 2]) == set():
+            if not any(sign in texts[place + 1] and sign in texts[end - 2] for sign in "<>"):
                 raise phrase.tokens.error(place, "a range needs `<=` twice, or `>=` twice")
             lo, hi = _narrowed(lo, hi, texts[place + 1], phrase.side(place), mirrored=True)
         if indicator:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from typing import Any, NamedTuple
 
 from formats.model_json.bulk.cell_sources import Words
@@ -75,8 +76,7 @@ class DeclarationReader:
         if not labels:
             raise BadInput("there are no labels")
         if len(set(labels)) < len(labels):
-            seen: set[str] = set()
-            twice = next(label for label in labels if label in seen or seen.add(label))  # type: ignore[func-returns-value]
+            [(twice, _)] = Counter(labels).most_common(1)
             raise BadInput(f"the label {shortened(twice)!r} is there twice")
         return labels
 

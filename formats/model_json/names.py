@@ -84,7 +84,8 @@ class NameReader:
 
     def _resolve(self, root: str) -> None:
         """Depth first, with a stack of its own: a chain of definitions may be very long."""
-        waiting, path = [root], {}  # type: list[str], dict[str, None]
+        waiting = [root]
+        path: dict[str, None] = {}  # the names that wait for another, in order
         while waiting:
             name = waiting[-1]
             try:

@@ -19,7 +19,7 @@ def test_blocks_make_one_stream_whatever_the_cores_and_chunks(suffix, size, monk
     monkeypatch.setattr(blockwise, "XZ_BLOCK", 500)
     data, results = bytes(Random(size).choices(b"12 0\n", k=size)), set()
     for cores, chunk in ((1, 77), (3, 5000)):
-        monkeypatch.setattr(blockwise, "_cores", lambda cores=cores: cores)
+        monkeypatch.setattr(blockwise, "usable_cores", lambda cores=cores: cores)
         results.add(b"".join(compressed((data[k : k + chunk] for k in range(0, size, chunk)), suffix)))
     (packed,) = results
     reader = ONE_STREAM[suffix]()

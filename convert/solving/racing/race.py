@@ -15,8 +15,9 @@ from typing import NamedTuple
 from convert.answers.decoding import Warn
 from convert.solution import Solution
 from convert.solving.children import Child, ready
-from convert.solving.job import Deadline, usable_cores
+from convert.solving.job import Deadline
 from convert.solving.standing import Board, Finding, Standing
+from formats.io.cores import usable_cores
 from stages.ir.errors import CheckFailed, ConvertError, SolverFailed
 
 _HEAD_START = 0.1  # seconds that the first runner has to itself, which is all that an easy model takes

@@ -11,6 +11,7 @@ from formats.flatzinc.writing.arguments import sorts_of, values_of
 from formats.flatzinc.writing.declarations import Declarations, set_of
 from formats.io.bulk_text import Text, lines
 from formats.writing.dialect import Parameter, Predicate
+from formats.writing.kept import Call
 from formats.writing.numbering import numbers_of
 from stages.catalogue import OPERATORS
 from stages.ir.arrays import Array, magnitude
@@ -26,11 +27,6 @@ _BUILTIN = ("int_", "array_int_element", "array_var_int_element")
 Spelling = Callable[[Any, int], str]  # of an argument, with a shift added to its values
 
 
-class Call(NamedTuple):
-    node: Expr
-    result: Expr  # the function's value, or the constraint's truth
-
-
 class Step(NamedTuple):
     """How one parameter of a predicate is written."""
 
@@ -38,12 +34,6 @@ class Step(NamedTuple):
     spell: Spelling
     shift: int
     types: tuple[str, ...]
-
-
-def call_of(constraint: Expr) -> Call:
-    if constraint.op in ("eq", "iff"):
-        return Call(constraint.args[1], constraint.args[0])
-    return Call(constraint.args[0], FALSE) if constraint.op == "not" else Call(constraint, TRUE)
 
 
 def variables_of(calls: Sequence[Call]) -> tuple[list[Var], list[Var]]:
