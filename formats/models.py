@@ -89,7 +89,16 @@ def _is_flatzinc_json(name: str, text: str) -> bool:
 
 def format_of_name(name: str) -> str | None:
     """The format that a file's suffix stands for, in any letter case and under any compression."""
-    return _format_called(os.path.splitext(without_compression(name))[1][1:])
+    return _format_called(_suffix(name))
+
+
+def format_to_write(name: str) -> str | None:
+    """As `format_of_name`, among the formats that can be written."""
+    return _format_called(_suffix(name), (*OUTPUTS, "json"))
+
+
+def _suffix(name: str) -> str:
+    return os.path.splitext(without_compression(name))[1][1:]
 
 
 def format_of_text(text: str) -> str:
@@ -108,9 +117,9 @@ def format_of_text(text: str) -> str:
     )
 
 
-def _format_called(word: str) -> str | None:
+def _format_called(word: str, among: Iterable[str] = INPUTS) -> str | None:
     word = word.lower()
-    return next((name for name in INPUTS if word in (name, *FORMATS[name].other_names)), None)
+    return next((name for name in among if word in (name, *FORMATS[name].other_names)), None)
 
 
 def _known(word: str) -> str:

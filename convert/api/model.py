@@ -29,7 +29,7 @@ from convert.sources import files_of
 from convert.targets.target import limits_in
 from formats.io.files import STANDARD_STREAM, write_whole
 from formats.model_json.bulk.decimals import parts_of, whole
-from formats.models import format_of_name, model_text, parse
+from formats.models import format_to_write, model_text, parse
 from formats.registry import OUTPUTS
 from stages import waterfall
 from stages.ir import model as ir
@@ -211,7 +211,7 @@ class Model:
     ) -> None:
         """Write a solver's file, in the format `to` or that of its suffix, and its map for `decode`."""
         file = os.fspath(path)
-        to = to or format_of_name(file)
+        to = to or format_to_write(file)
         if to not in (*OUTPUTS, "json"):
             raise BadInput(
                 "cannot tell which format to write", f"pass to= one of {', '.join(OUTPUTS)}", file=file

@@ -20,7 +20,7 @@ from convert.terminal.failures import about, say, warn
 from convert.terminal.inputs import conversion_options, files_read, load
 from formats.io.compression import without_compression
 from formats.io.files import STANDARD_STREAM, is_stream, write_whole
-from formats.models import model_text
+from formats.models import format_to_write, model_text
 from formats.registry import OUTPUTS
 from stages.ir.errors import BadInput
 from stages.ir.limits import room_to_work
@@ -60,9 +60,8 @@ def _format(to: str | None, output: str | None, flags: Flags) -> str:
             remedy = suggestion(to.lower(), _FORMATS) or f"choose from {', '.join(_FORMATS)}"
             raise BadInput(f"unknown format `{to}`", remedy, place="--to")
         return to.lower()
-    suffix = os.path.splitext(without_compression(output or ""))[1][1:].lower()
-    if suffix in _FORMATS:
-        return suffix
+    if by_suffix := format_to_write(output or ""):
+        return by_suffix
     if "profile" in flags:
         return formats_read_by(conversion_options(flags)["profile"])[0]
     raise BadInput(f"cannot tell the format from `-o {output}`" if output else "no format was named", _CHOOSE)

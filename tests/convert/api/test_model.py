@@ -16,6 +16,7 @@ from pysat.formula import CNF
 from pysat.solvers import Solver
 
 import convert as cv
+from formats.registry import OUTPUTS
 from stages.ir.expr import Expr
 from stages.ir.limits import room_to_work
 
@@ -81,6 +82,13 @@ def test_stages_give_the_file_that_one_step_gives(tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["direct", "direct.map.json", "staged.opb"]
     with pytest.raises(cv.BadInput, match="has been through `int2bool`"):
         staged.add(False)
+
+
+@pytest.mark.parametrize("format", [*OUTPUTS, "json"])
+def test_the_suffix_names_the_format(format, tmp_path):
+    assignment().write(tmp_path / f"by_suffix.{format.upper()}", bound=5)
+    assignment().write(tmp_path / "by_name", format, bound=5)
+    assert (tmp_path / f"by_suffix.{format.upper()}").read_bytes() == (tmp_path / "by_name").read_bytes()
 
 
 def test_decoding_what_a_solver_printed(tmp_path):
