@@ -26,6 +26,16 @@ def test_the_model_is_solved_right(name, presolve, format):
     check(Trial(MODELS[name], "solved", format, {"presolve": presolve}, None, {}))
 
 
+@pytest.mark.parametrize("format", solvable_formats())
+def test_the_cases_of_lookups_reach_every_format_when_they_are_a_family(format):
+    data = {
+        "variables": {"next": {"shape": [3], "domain": "0..2"}},
+        "constraints": ["next[next[0]] < next[next[1]]"],
+        "minimize": "next[next[2]] - next[0]",
+    }
+    check(Trial(data, "solved", format, {"decompositions": "linear"}, None, {"family_members": 2}))
+
+
 def test_weights_that_only_add_up_past_32_bits_are_warned_of_in_flatzinc():
     constraint = "wsum([1500000001, 1400000003, 1300000007], p) == 1400000003"
     model = model_of({"variables": {"p": {"shape": [3], "domain": "bool"}}, "constraints": [constraint]})

@@ -54,7 +54,8 @@ def decompose(model: Model, settings: Settings) -> Model:
         list_chains(model, settings.tuning)
     stamp_families(model, settings, lambda sample: not _decomposed(sample, settings).shared)
     _decomposed(model, settings)
-    return lift(model) if settings.can.nested_terms else model
+    # The cases of lookups come as families, and with nested terms no later stage takes those.
+    return lift(model.with_members(simplify=True)) if settings.can.nested_terms else model
 
 
 def _decomposed(model: Model, settings: Settings) -> Context:
