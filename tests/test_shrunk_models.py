@@ -29,11 +29,21 @@ def test_the_model_is_solved_right(name, presolve, format):
 @pytest.mark.parametrize("format", solvable_formats())
 def test_the_cases_of_lookups_reach_every_format_when_they_are_a_family(format):
     data = {
-        "variables": {"next": {"shape": [3], "domain": "0..2"}},
-        "constraints": ["next[next[0]] < next[next[1]]"],
-        "minimize": "next[next[2]] - next[0]",
+        "variables": {"a": "0..2", "b": "0..2"},
+        "constraints": ["circuit([a, b, 1])"],
     }
-    check(Trial(data, "solved", format, {"decompositions": "linear"}, None, {"family_members": 2}))
+    options = {"decompositions": "linear", "positive": False, "presolve": False}
+    check(Trial(data, "solved", format, options, None, {"family_members": 2}))
+
+
+@pytest.mark.parametrize("format", solvable_formats())
+@pytest.mark.parametrize("presolve", [True, False])
+def test_products_with_different_truth_constants_stay_linear(presolve, format):
+    data = {
+        "variables": {"x": "-1..2", "y": "-1..2"},
+        "constraints": ["x * true <= 0", "y * false <= 0"],
+    }
+    check(Trial(data, "solved", format, {"presolve": presolve}, None, {"family_members": 2}))
 
 
 def test_weights_that_only_add_up_past_32_bits_are_warned_of_in_flatzinc():

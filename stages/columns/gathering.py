@@ -67,7 +67,8 @@ def gather(model: Model, tuning: Tuning, operators: frozenset[str] = TEMPLATE_OP
     for members in sorted(groups_of(found[frequent]), key=lambda members: int(members[0])):
         chosen = candidates[frequent[members]]
         family = _family_of([lone[place] for place in chosen.tolist()], origins[chosen], model.variables)
-        if family is not None:
+        # `x * true` and `y * false` are linear, but their template is a product of two slots.
+        if family is not None and not family.contains & others:
             stays[chosen] = False
             families.append(family)
     if families:

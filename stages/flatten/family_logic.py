@@ -183,6 +183,7 @@ class FamilyFlattener(Connectives[Array]):
         rows = RowColumns.of(comparison, self._members.origins, open_)
         for line, atom in enumerate(comparison.atoms if open_.any() else ()):
             if type(atom) is not Slot:
+                assert atom.boolean, "decompose leaves no function in a family"
                 self._number_condition(atom, rows, line, open_, polarity)
         # A row of one Boolean is that Boolean or its negation.
         booleans = [line for line, atom in enumerate(comparison.atoms) if atom.boolean]
