@@ -23,8 +23,7 @@ from stages.ir.arrays import Array, distinct
 from stages.ir.domain import Domain
 from stages.ir.encodings import BITS, CARRIERS
 from stages.ir.errors import BadInput
-from stages.ir.expr import Expr, is_truth, nodes_under
-from stages.ir.families import is_data
+from stages.ir.expr import CONSTANT_LEAVES, Expr, is_truth, nodes_under
 from stages.ir.limits import Limits
 from stages.ir.model import Model, Source
 from stages.ir.occurrence import named
@@ -167,9 +166,9 @@ def is_nonlinear(model: Model) -> bool:
 def _is_nonlinear(node: Expr) -> bool:
     """A Boolean factor is only a condition."""
     if node.op == "mul":
-        return sum(not is_data(item) and not is_truth(item) for item in node.args) > 1
+        return sum(item.op not in CONSTANT_LEAVES and not is_truth(item) for item in node.args) > 1
     if node.op in ("div", "mod"):
-        return not is_data(node.args[1])
+        return node.args[1].op not in CONSTANT_LEAVES
     return node.op == "pow" and node.lo != node.hi
 
 

@@ -23,7 +23,7 @@ from stages.ir.model import OBJECTIVE, Model, Objective, cell_names
 from stages.ir.objectives import ranked_objectives
 from stages.signature import suggestion
 
-_NOT_BLANK = re.compile(r"\S")
+_NOT_BLANK = re.compile(r"[^ \t\n\r]")  # JSON has no other blanks
 _FORM = 'write {"values": {"x": 3, ...}}, as `convert solve --json` does'
 
 

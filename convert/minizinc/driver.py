@@ -161,10 +161,8 @@ def _with_outputs(
         printing = flat[1].ozn if flat else _plain_printing(words, folder)
         needed = {name.strip("'") for name in _FROM_THE_SOLVER.findall(printing)} - outputs.keys()
         if any(not name.startswith("X_INTRODUCED_") for name in needed):
-            outputs, flat = (
-                {name: kind for name, kind in declared().items() if name in needed} | outputs,
-                None,
-            )
+            outputs = {name: kind for name, kind in declared().items() if name in needed} | outputs
+            flat = None
     text, trailer = flat or flatten(outputs)
     return text + trailer.comment()
 

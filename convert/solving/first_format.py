@@ -1,8 +1,7 @@
 """Which format to solve through first, when the user names neither one nor a solver."""
 
 from stages.ir.arrays import magnitude
-from stages.ir.expr import HAS_VARIABLE, nodes_under
-from stages.ir.families import is_data
+from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, nodes_under
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS, SUMS, mask
 
@@ -30,7 +29,11 @@ def is_linear(model: Model) -> bool:
     if len(model.clauses) or any(root.contains & ~_LINEAR for root in roots):
         return False
     products = (node for node in nodes_under(roots, mask("mul")) if node.op == "mul")
-    return all(sum(item.lo != item.hi and not is_data(item) for item in node.args) <= 1 for node in products)
+    return all(sum(map(_varies, node.args)) <= 1 for node in products)
+
+
+def _varies(factor: Expr) -> bool:
+    return factor.lo != factor.hi and factor.op not in CONSTANT_LEAVES
 
 
 def _wide_runs(model: Model) -> list[tuple[int, int]]:

@@ -5,7 +5,7 @@ Each search has the small numbers of one objective, where their combination coul
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from typing import Any
@@ -15,13 +15,13 @@ from convert.compiling.resuming import unedited_source
 from convert.options import Options
 from convert.solution import Solution
 from convert.solving.job import Deadline
+from convert.solving.route import Steps
 from stages.ir.expr import const, make
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.objectives import ranked_objectives, set_objectives
 from stages.satisfaction import without_objective
 from stages.signature import flattened
 
-Steps = Generator[Solution, None, None]
 Values = Mapping[str, Any]
 SearchFor = Callable[[Model, float | None, Values | None], Steps]  # with a time limit and a start
 

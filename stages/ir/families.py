@@ -124,11 +124,6 @@ class Family(Expr):
         return known.get(self.template) or [self.template] * self.size
 
 
-def is_data(node: Expr) -> bool:
-    """Whether it is a constant, or a slot that is one in each member."""
-    return node.op in ("const", DATA)
-
-
 def slots_under(template: Expr) -> list[Slot]:
     return [node for node in nodes_under([template], HAS_VARIABLE) if isinstance(node, Slot)]
 

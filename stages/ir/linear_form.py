@@ -5,7 +5,7 @@ from __future__ import annotations
 from heapq import heappop, heappush
 
 from stages.ir.domain import Domain
-from stages.ir.expr import Expr, Var
+from stages.ir.expr import Expr, Var, weighted
 from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL
 
 Terms = dict[Expr, int]
@@ -82,6 +82,13 @@ def linear_form(plus: Expr, minus: Expr | None = None) -> tuple[Terms, int]:
         if summands is None:
             terms[node] = scale
         weights, items = summands or ((), ())
+
+
+def solved_for(atom: Expr, terms: Terms, constant: int) -> Expr:
+    """The value that Σ terms + constant = 0 gives an atom whose weight is 1 or -1."""
+    sign = -terms[atom]
+    others = {other: sign * weight for other, weight in terms.items() if other is not atom}
+    return weighted(list(others.values()), others, sign * constant)
 
 
 def leeway(weight: int, up: int, down: int) -> tuple[int, int]:

@@ -5,11 +5,10 @@ from itertools import chain
 
 import numpy as np
 
-from stages.ir.algebra import weighted
 from stages.ir.arrays import Array, distinct
 from stages.ir.expr import HAS_VARIABLE, TRUE, Expr, Var, nodes_under, operands, variables_under
 from stages.ir.families import INTEGER, Family
-from stages.ir.linear_form import linear_form
+from stages.ir.linear_form import linear_form, solved_for
 from stages.ir.model import Model
 from stages.ir.operators import SUMS
 from stages.ir.variables import ALWAYS
@@ -59,7 +58,7 @@ def with_users(model: Model, in_objective: Collection[Expr]) -> tuple[Equations,
     for place, found in totals.items():
         if own := [z for z in found if z not in equations and _has_one_use(z, users)]:
             z = max(own, key=lambda x: (x in in_objective, x.domain.size))
-            value = _solved_for(z, constraints[place])
+            value = solved_for(z, *linear_form(*constraints[place].args))
             has_two_limits = value.lo < z.lo and z.hi < value.hi  # each would add the sum up again
             if z in in_objective or not has_two_limits:
                 equations[z], users[z] = (place, value), []
@@ -99,13 +98,6 @@ def _nested_sums(node: Expr) -> list[Expr]:
         seen.update(inner)
         found += inner
     return found
-
-
-def _solved_for(z: Var, equation: Expr) -> Expr:
-    """The value that the equation gives z."""
-    terms, constant = linear_form(*equation.args)
-    sign = -terms.pop(z)
-    return weighted([sign * weight for weight in terms.values()], terms, sign * constant)
 
 
 def determined(model: Model, equations: Equations, given: Collection[int], rounds: int) -> Array:

@@ -5,8 +5,8 @@ from itertools import chain, compress
 from math import prod
 
 from stages.ir.domain import Domain
-from stages.ir.expr import ConstantArray, Expr, make, weighted
-from stages.ir.linear_form import linear_form
+from stages.ir.expr import ConstantArray, Expr, make
+from stages.ir.linear_form import linear_form, solved_for
 from stages.nested.cells import cells_at
 from stages.presolve.domains import Domains
 
@@ -19,9 +19,7 @@ def with_lookup_alone(equation: Expr) -> Expr | None:
     lookups = [atom for atom in terms if atom.args]
     if len(terms) > 2 or [atom.op for atom in lookups] != ["element"] or abs(terms[lookups[0]]) != 1:
         return None
-    sign = -terms.pop(lookups[0])
-    other = weighted([sign * weight for weight in terms.values()], terms, sign * constant)
-    return make("eq", (lookups[0], other))
+    return make("eq", (lookups[0], solved_for(lookups[0], terms, constant)))
 
 
 def prune_element(node: Expr, domains: Domains) -> None:
