@@ -2,6 +2,7 @@
 
 import json
 import re
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -149,8 +150,8 @@ class Races:
         return written_once(file, (self.minizinc, *flags, *entry.files), library, self.caps)
 
     def _decoded(self, file: Path, output: Path) -> Row:
-        """The check of a solution against the model."""
-        record = beside(output, ".decoded.json")
+        """The check of a solution against the model. With more time, the solver may print another."""
+        record = beside(output, f".{zlib.crc32(output.read_bytes()):08x}.decoded.json")
         if not (row := recall(record)):
             row = decode(file, output, self.caps)
             if "fault" not in row:

@@ -1,5 +1,6 @@
 import json
 import shutil
+from unittest.mock import patch
 
 import pytest
 
@@ -8,6 +9,8 @@ from benchmarks.plumbing.answers import Claim
 from benchmarks.plumbing.challenge import Entry, entries_in, first_of_each
 from benchmarks.plumbing.process import Caps
 from benchmarks.plumbing.racing import OURS, PICAT, Races, as_decision, sense_of, tasks_of
+from benchmarks.plumbing.solves import solve_file
+from benchmarks.plumbing.store import beside
 
 
 def files_in(folder, texts):
@@ -123,3 +126,25 @@ def test_a_wrong_side_is_caught_and_each_side_runs_once(tmp_path):
     ]
     assert list(race.sat(entry)) == rows
     assert (tmp_path / "runs").read_text() == "run\n" * 2
+
+
+@pytest.mark.skipif(not shutil.which("minizinc"), reason="needs minizinc")
+def test_an_answer_from_a_longer_run_is_decoded_again(tmp_path):
+    """The solver first stops with no proof, and with more time proves the optimum."""
+    pytest.importorskip("highspy")
+    model = "var 1..9: x; var 1..9: y; constraint 2 * x + 3 * y >= 12; solve minimize x + y;"
+    files_in(tmp_path, {"p/m.mzn": model})
+    entry = Entry(tmp_path / "p/m.mzn", None, Claim("we", "optimal", 5))
+
+    def our_row():
+        return next(Races(tmp_path / "results", Caps(60, 6), 30, "minizinc").mip(entry))
+
+    def stopping_early(file, output, *limits):
+        solve_file(file, output, *limits)
+        output.write_text(output.read_text().replace("Optimal", "Time limit reached"))
+        beside(output, ".json").unlink()
+        return {"status": "satisfiable", "objective": 5, "seconds": 1}
+
+    with patch("benchmarks.plumbing.racing.solve_file", stopping_early):
+        assert our_row()["status"] == "satisfiable"
+    assert our_row()["status"] == "optimal"
