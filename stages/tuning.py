@@ -30,11 +30,14 @@ class Tuning(NamedTuple):
     # Tables made from expressions.
     tabulated_nodes: int = 200  # the largest expression that is evaluated for all its assignments
     tabulated_values: int = 100  # of each of the two variables of a constraint that becomes a table
+    tabulated_values_in_mip: int = 32
+    tabulated_pairs: int = 2000  # constraints of logic, in all, that become tables for a MIP
     lookup_values: int = 1000  # a function of one variable up to this wide becomes a list of its values
     chain_values: int = 4096  # the same for a chain of `ite`
 
     # Decompositions.
     product_cases: int = 10_000  # pairs of factors up to which a product goes case by case, not by bits
+    packed_values: int = 4096  # of the number that neighbours in a lexicographic order are packed into
     extremum_values: int = 256  # up to which `min` and `max` take a clause for each value
     # Counting goes by value literals while no item has more values than `counted_values`, or than so
     # many for each item (`alldifferent`, `nvalue`) or for each value, bin or node that matters.
@@ -42,8 +45,11 @@ class Tuning(NamedTuple):
     values_per_item: int = 12
     values_per_wanted: int = 4
     result_values: int = 256  # the user's variable serves as the result of a lookup if it is no wider
+    result_holes: int = 256  # past which the result of `ite`, `min` or `max` has its whole range
     shaped_values: int = 16  # of an index, from which it pays that a list of constants is monotone or convex
     pair_matrix_cells: int = 1 << 24  # up to which a table of two columns is held as a matrix
+    table_boxes: int = 200_000  # products of sets of values, up to which a table is minimised as logic
+    logic_columns: int = 6  # of two values each, from which that is tried
     elimination_clauses: int = 1_000_000  # up to which a circuit takes vertex elimination, not positions
     implied_different_nodes: int = 300  # up to which a circuit's walk has disequalities that it implies
     # A resource is checked at every time while its (task, time) cells are within `time_cells`, or within
@@ -51,9 +57,14 @@ class Tuning(NamedTuple):
     time_cells: int = 3000
     time_cells_per_pair_as_clauses: int = 20
     time_cells_per_pair_as_rows: int = 10
+    # A MIP solver pays more for each cell, and gains little where a task's length, demand or presence varies.
+    time_cells_per_pair_in_mip: int = 2
+    varying_cell_weight: int = 4
     most_time_cells: int = 1_000_000
     horizon_per_cell: int = 10  # tasks that lie further apart are not checked at every time
     start_values: int = 2000  # nor are wider starts, whose order literals make each precedence too large
+    ordered_tasks: int = 500  # up to which pairs that precedences keep apart are left out
+    precedence_nodes: int = 5000  # that are followed from those tasks
     # Where more pairs of tasks can meet than both of these allow, their starts and ends are sorted instead.
     task_pairs: int = 100_000
     pairs_per_task: int = 150  # about twice the comparators that a task adds to the sorting network
@@ -66,6 +77,7 @@ class Tuning(NamedTuple):
     # Flatten.
     literal_block_values: int = 4096  # on a wider variable, `x == 3` is a row and not one of a block
     distributed_literals: int = 12  # up to which `a ∨ b ∨ (c ∧ d)` is multiplied out, with no new literal
+    gated_parity: int = 4  # items of an `xor`, past which a MIP gets one row and not a chain of gates
 
     # Linearize. `x ≠ y` is a clause for each value if both have at most the values `made`, or have value
     # literals anyway and at most the values `used`.

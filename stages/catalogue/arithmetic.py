@@ -4,16 +4,17 @@ import numpy as np
 
 from stages.catalogue.context import Context, can_list, size_of
 from stages.catalogue.entry import decomposes
-from stages.catalogue.lookups import values_of
+from stages.catalogue.lookups import picked_values
 from stages.flat.integers import bit_layout
 from stages.flat.room import Size
 from stages.ir.algebra import absolute, all_of, any_of, element, eq, implies, ite, product, total, weighted
 from stages.ir.bounds import truncated
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, Exprs, const, make
-from stages.ir.linear_form import domain_of
+from stages.ir.linear_form import domain_of, linear_form
 from stages.nested.enumeration import as_lookup
 from stages.nested.polarity import NEGATIVE, POSITIVE
+from stages.settings import INDICATOR
 
 
 def _extreme(at: Context, items: Exprs, sign: int, domain: Domain) -> Expr:
@@ -22,9 +23,31 @@ def _extreme(at: Context, items: Exprs, sign: int, domain: Domain) -> Expr:
     beyond, attained = (POSITIVE, NEGATIVE)[::sign]
     if at.polarity != beyond:
         at.require(all_of([item <= result if sign > 0 else result <= item for item in items]))
-    if at.polarity != attained and not _attained_by_order_literals(at, result, items, sign):
+    if at.polarity == attained or _attained_by_order_literals(at, result, items, sign):
+        return result
+    if at.can.relaxation and INDICATOR not in at.settings.keep:
+        _attained_by_selectors(at, sign * result, [sign * item for item in items])
+    else:
         at.require(any_of([result <= item if sign > 0 else item <= result for item in items]))
     return result
+
+
+def _attained_by_selectors(at: Context, result: Expr, items: Exprs) -> None:
+    """Say that the result is at most one chosen item. Each M is only how far another item can be above it.
+
+    Σ pᵢ = 1;  r ≤ xᵢ + M (1 - pᵢ);  r ≤ Σ hi(xᵢ) pᵢ
+    """
+    picks: list[Expr] = [at.variable() for _ in range(len(items) if len(items) > 2 else 1)]
+    if len(items) == 2:
+        picks.append(~picks[0])
+    else:
+        at.require(eq(total(picks), 1))
+    highs = [item.hi for item in items]
+    second, first = sorted(highs)[-2:]
+    for item, pick in zip(items, picks, strict=True):
+        if item.lo < item.hi:  # for a constant, the last row says more
+            at.require(result <= item + ((second if item.hi == first else first) - item.lo) * ~pick)
+    at.require(result <= weighted([high - first for high in highs], picks, first))
 
 
 def _attained_by_order_literals(at: Context, result: Expr, items: Exprs, sign: int) -> bool:
@@ -52,7 +75,7 @@ def _attained_by_order_literals(at: Context, result: Expr, items: Exprs, sign: i
 
 
 def _values_between(at: Context, items: Exprs, lo: int, hi: int) -> Domain:
-    return values_of(items).within(lo, hi) if at.can.free_holes else Domain.between(lo, hi)
+    return picked_values(at, items).within(lo, hi) if at.can.free_holes else Domain.between(lo, hi)
 
 
 @decomposes("max")
@@ -205,6 +228,24 @@ def listed_quotients(at: Context, a: Expr, b: Expr) -> Expr | None:
     return element(quotients, (len(quotients),), (b - b.lo,))
 
 
+@decomposes("div", "clauses")
+def with_a_remainder(at: Context, a: Expr, b: Expr) -> Expr | None:
+    """A sum over a positive constant is added up once, with a remainder that has the quotient's sign.
+
+        a = b × q + r;  -b < r < b;  q > 0 → r ≥ 0;  q < 0 → r ≤ 0
+
+    Size: one equality, and up to 2 clauses. Propagation: checking.
+    """
+    if not 1 < b.lo == b.hi or len(linear_form(a)[0]) < 2:
+        return None
+    node = make("div", (a, b))
+    result = at.new_result(Domain.between(node.lo, node.hi))
+    least, most = 0 if a.lo >= 0 or result.lo > 0 else 1 - b.lo, 0 if a.hi <= 0 or result.hi < 0 else b.lo - 1
+    left = at.variable(Domain.between(least, most))
+    at.require(eq(a, b * result + left) & ((result <= 0) | (left >= 0)) & ((result >= 0) | (left <= 0)))
+    return result
+
+
 @decomposes("div")
 def quotient(at: Context, a: Expr, b: Expr) -> Expr:
     """What is left over is smaller than the divisor, and has the dividend's sign.
@@ -216,7 +257,7 @@ def quotient(at: Context, a: Expr, b: Expr) -> Expr:
     if b.lo == b.hi and abs(b.lo) == 1:
         return b.lo * a
     node = make("div", (a, b))
-    result = at.variable(Domain.between(node.lo, node.hi))
+    result = at.new_result(Domain.between(node.lo, node.hi))
     left, size = a - b * result, absolute(b)
     upward, downward = (left >= 0) & (left < size), (left <= 0) & (-size < left)
     at.require(upward if a.lo >= 0 else downward if a.hi <= 0 else ite(a >= 0, upward, downward))

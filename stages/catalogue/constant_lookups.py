@@ -136,6 +136,7 @@ def by_supports(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr
     result = _listed_result(at, values, may_be_given=at.polarity == BOTH or len(shape) == 1)
     if at.polarity == BOTH or len(shape) > 1:
         at.require(make("table", ((*indices, result), Table(rows))))
+        at.writes_both_sides()
     else:
         at.expect(Size(literals=2 * len(rows)))
         picked = np.array(at.listed(indices[0])[1])

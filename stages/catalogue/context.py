@@ -9,6 +9,7 @@ import numpy as np
 
 from stages.catalogue.cases import Cases, related
 from stages.catalogue.forecast import Forecast
+from stages.catalogue.precedences import Precedences
 from stages.flat.literals import Literals
 from stages.flat.pattern import Pattern
 from stages.flat.room import Size, reserve
@@ -42,6 +43,8 @@ class Context:
         self.summands: set[Expr] = set()  # terms of a top-level sum, whose bounds nothing will look at
         self.shared: dict[Hashable, Any] = {}  # what one constraint's rule leaves for the next
         self.copies: dict[Expr, Expr] = {}  # the variables that `variable_for` has made
+        self.exact: set[Expr] = set()  # nodes whose rule wrote both sides, though it was asked for one
+        self.precedences = Precedences(model.constraints[:], model.variables, settings.tuning)
         self.cases = Cases()
         self.ranges = Ranges()  # within which the top-level comparisons keep their parts
         self.forecast = Forecast(model, settings)
@@ -71,13 +74,21 @@ class Context:
 
     def result(self, domain: Domain) -> Expr:
         """What is to hold a function's value. It may be a view or a constant, and need not have `domain`."""
-        return self.given_result or self.variable(self._in_range(self._node, domain))
+        return self.given_result or self.new_result(domain)
+
+    def new_result(self, domain: Domain) -> Var:
+        """For a rule that fixes the value exactly, whatever the polarity."""
+        return self.variable(self._in_range(self._node, domain))
 
     def _in_range(self, node: Expr, domain: Domain) -> Domain:
         """Without the values that the node takes in no solution."""
         found = self.ranges.found.get(node)
         narrower = domain.within(*found) if found else domain
         return narrower if narrower.size > 1 else domain
+
+    def writes_both_sides(self) -> None:
+        """So the result serves every other use of the node too."""
+        self.exact.add(self._node)
 
     def related(self, result: Expr, value: Expr) -> Expr:
         """As much of `result == value` as the polarity needs."""

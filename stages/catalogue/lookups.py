@@ -106,6 +106,13 @@ def values_of(items: Exprs) -> Domain:
     return Domain.union(chain.from_iterable([domain.ranges for domain in domains]))
 
 
+def picked_values(at: Context, items: Exprs) -> Domain:
+    """For a result that equals one of the items. Many holes would force a literal for each value on it."""
+    values = values_of(items)
+    is_scattered = len(values.ranges) > max(at.tuning.result_holes, len(items))
+    return Domain.between(values.lo, values.hi) if is_scattered and at.can.only_clauses else values
+
+
 @decomposes("element")
 def by_cases(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr:
     """The result equals whichever item is picked.
@@ -177,7 +184,7 @@ def by_branches(at: Context, condition: Expr, a: Expr, b: Expr) -> Expr:
         return implies(condition, a) & (condition | b)
     if a.lo == a.hi and b.lo == b.hi:
         return (a.lo - b.lo) * condition + b.lo
-    result = at.result(values_of((a, b)))
+    result = at.result(picked_values(at, (a, b)))
     at.require(implies(condition, at.related(result, a)) & (condition | at.related(result, b)))
     return result
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from math import prod
 
 from stages.catalogue.context import Context
-from stages.catalogue.entry import entry
+from stages.catalogue.entry import decomposes, entry
 from stages.catalogue.value_literals import expect_tests
-from stages.ir.algebra import all_of, implies, truth
+from stages.ir.algebra import all_of, implies, truth, weighted
 from stages.ir.expr import FALSE, Expr, Exprs, make
 from stages.ir.operators import CONSTANTS, INTS, MATRIX
 
@@ -70,6 +71,40 @@ def comes_no_later(at: Context, xs: Exprs, ys: Exprs) -> Expr:
     Size: 2n comparisons. Propagation: domain consistent.
     """
     return _lexicographic(xs, ys, if_equal=True)
+
+
+def _packed(at: Context, xs: Exprs, ys: Exprs) -> tuple[list[Expr], list[Expr]]:
+    """Both arrays, with each run of neighbours as the digits of one number."""
+    radices = [max(x.hi - y.lo, y.hi - x.lo, 1) + 1 for x, y in zip(xs, ys, strict=True)]
+    numbers: tuple[list[Expr], list[Expr]] = [], []
+    start = 0
+    for end in range(1, len(xs) + 1):
+        if end == len(xs) or prod(radices[start : end + 1]) > at.tuning.packed_values:
+            weights = [prod(radices[place + 1 : end]) for place in range(start, end)]
+            for packed, items in zip(numbers, (xs, ys), strict=True):
+                packed.append(weighted(weights, items[start:end]))
+            start = end
+    return numbers
+
+
+@decomposes("lex_less", "rows")
+def number_is_less(at: Context, xs: Exprs, ys: Exprs) -> Expr | None:
+    """Small neighbours are compared as one number, which needs no Boolean for where they first differ.
+
+        [x₁, x₂] before [y₁, y₂], over 0..2    becomes    3 x₁ + x₂ < 3 y₁ + y₂
+
+    Size: 2 comparisons for each number. Propagation: checking.
+    """
+    return _lexicographic(*_packed(at, xs, ys), if_equal=False) if at.can.relaxation else None
+
+
+@decomposes("lex_less_eq", "rows")
+def number_is_no_more(at: Context, xs: Exprs, ys: Exprs) -> Expr | None:
+    """As `number_is_less`, where equal arrays pass too.
+
+    Size: 2 comparisons for each number. Propagation: checking.
+    """
+    return _lexicographic(*_packed(at, xs, ys), if_equal=True) if at.can.relaxation else None
 
 
 @entry("lex_chain_less", "each row comes before the next", rows=MATRIX)

@@ -34,10 +34,7 @@ def limit_load(at: Context, tasks: list[Task], capacity: Expr) -> None:
     if not len(checks.points):
         return
     at.expect(Size(literals=3 * len(checks.points), terms=len(checks.points)))
-    plain = all(
-        task.present.lo and task.demand.lo == task.demand.hi and task.duration.lo >= 0 for task in tasks
-    )
-    if by_time and plain and at.can.relaxation:
+    if by_time and at.can.relaxation and all(map(_is_plain, tasks)):
         # A task runs at t just when [s ≤ t] - [end ≤ t] is 1. That difference needs no variable of
         # its own, and its relaxation is tighter.
         points, heights = checks.points.repeat(2), integers([task.demand.lo for task in tasks])[checks.tasks]
@@ -51,20 +48,30 @@ def limit_load(at: Context, tasks: list[Task], capacity: Expr) -> None:
     at.rows_with(RowBlock.of(lengths, variables, weights, AT_MOST, 0, at.guard, at.origin), limit)
 
 
+def _is_plain(task: Task) -> bool:
+    return bool(task.present.lo) and task.demand.lo == task.demand.hi and task.duration.lo >= 0
+
+
 def _time_suits(at: Context, tasks: list[Task]) -> bool:
     """The time form propagates better, and is taken unless the task form is far smaller."""
     cells = sum(task.end.hi - task.start.lo for task in tasks)
-    tuning = at.tuning
-    per_pair = tuning.time_cells_per_pair_as_rows if at.can.rows else tuning.time_cells_per_pair_as_clauses
     edges = [edge for task in tasks for edge in (task.start, task.end)]
-    near = max(edge.hi for edge in edges) - min(edge.lo for edge in edges) <= tuning.horizon_per_cell * cells
-    exact = all(edge.lo > -SAFE and edge.hi < SAFE for edge in edges)
+    horizon = max(edge.hi for edge in edges) - min(edge.lo for edge in edges)
     return (
-        cells <= min(max(tuning.time_cells, per_pair * len(tasks) ** 2), tuning.most_time_cells)
-        and near
-        and exact
-        and can_list(edges, tuning.start_values)
+        cells <= min(_affordable_cells(at, tasks), at.tuning.most_time_cells)
+        and horizon <= at.tuning.horizon_per_cell * cells
+        and all(edge.lo > -SAFE and edge.hi < SAFE for edge in edges)
+        and can_list(edges, at.tuning.start_values)
     )
+
+
+def _affordable_cells(at: Context, tasks: list[Task]) -> int:
+    tuning, pairs = at.tuning, len(tasks) ** 2
+    if at.can.relaxation:
+        is_fixed = all(_is_plain(task) and task.duration.lo == task.duration.hi for task in tasks)
+        return tuning.time_cells_per_pair_in_mip * pairs // (1 if is_fixed else tuning.varying_cell_weight)
+    per_pair = tuning.time_cells_per_pair_as_rows if at.can.rows else tuning.time_cells_per_pair_as_clauses
+    return max(tuning.time_cells, per_pair * pairs)
 
 
 def _at_each_time(at: Context, tasks: list[Task]) -> _Checks:
@@ -96,7 +103,7 @@ def _at_each_start(at: Context, tasks: list[Task]) -> _Checks:
 
     If two tasks start together, the one with the lower index counts as the earlier. Then one literal orders
     a pair, and the last of them still sees all the others. Resources with the same tasks share these
-    literals.
+    literals. A pair that the model's precedences keep apart needs none.
 
     Size: 4 guarded comparisons for each pair of tasks that can meet. Propagation: checking.
     """
@@ -112,6 +119,10 @@ def _compare_starts(at: Context, tasks: list[Task]) -> _Checks:
     at.expect_comparisons(4 * meetings.count, start_values(tasks), shared=True)
     starts, ends = _Times(at, [task.start for task in tasks]), _Times(at, [task.end for task in tasks])
     i, j = meetings.arrays()
+    if len(tasks) <= at.tuning.ordered_tasks:
+        before = at.precedences.among([task.start for task in tasks], [task.end for task in tasks])
+        unordered = ~(before[i, j] | before[j, i])
+        i, j = i[unordered], j[unordered]
     i_leads = _no_later(at, starts, i, starts, j, exactly=True)
     each = np.arange(len(tasks))
     points, others = np.concatenate((j, i, each)), np.concatenate((i, j, each))

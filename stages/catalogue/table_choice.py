@@ -28,6 +28,9 @@ def allowing(settings: Settings, domains: Domains, table: Table) -> Tuples:
     # With no more rows than values, one column's literals can often select the rows.
     if not (as_rows and len(rows) <= max(pattern.sizes)) and _by_pairs(pattern, relation):
         return pattern
+    is_logic = pattern.sizes.count(2) >= settings.tuning.logic_columns
+    if is_logic and not as_rows and table_encoding("implicates").encode(pattern, relation):
+        return pattern
     name = "diagram"
     if as_rows:
         arcs = sum(len(layer.tails) for layer in relation.layers or ())

@@ -10,6 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from stages.flat.exclusive import exclusive_groups
 from stages.ir.arrays import (
     Array,
     classes_of,
@@ -18,10 +19,9 @@ from stages.ir.arrays import (
     ranges_from,
     reduce_segments,
     runs_of,
-    sum_segments,
 )
 from stages.ir.domain import Domain
-from stages.ir.encodings import AT_LEAST, EQUALS
+from stages.ir.encodings import AT_LEAST
 from stages.ir.model import Model
 from stages.ir.rows import RowBlock, Rows
 from stages.ir.variables import ALWAYS, NEVER
@@ -33,7 +33,7 @@ def with_exclusive_groups(model: Model) -> None:
     candidates = weighted & (rows.lengths > 3)
     if not candidates.any():
         return
-    group_of = _groups(model, rows)
+    group_of = exclusive_groups(model)
     owners, groups = owners_of(rows.lengths), group_of[rows.variables]
     inside = candidates[owners] & (groups > 0)
     keys = np.sort(owners[inside].astype(np.int64) << 32 | groups[inside])
@@ -41,22 +41,6 @@ def with_exclusive_groups(model: Model) -> None:
     merging[keys[1:][keys[1:] == keys[:-1]] >> 32] = True
     if merging.any():
         model.rows = Rows(rows.select(~merging), _merged(model, rows.select(merging), group_of))
-
-
-def _groups(model: Model, rows: RowBlock) -> Array:
-    """By number: a group of variables of which at most one is 1, or 0."""
-    group_of = np.zeros(model.variables.end, dtype=np.int32)
-    domains = model.variables.table()
-    units = (rows.weights == 1) & domains.binary[domains.kinds[rows.variables]]
-    at_most_one = (sum_segments(units.astype(np.int64), rows.lengths) == rows.lengths) & (rows.bounds == 1)
-    chosen = rows.select(at_most_one & (rows.guards == ALWAYS))
-    chosen = chosen.select(np.argsort(chosen.lengths, kind="stable"))  # where they overlap, the longest wins
-    np.maximum.at(group_of, chosen.variables, owners_of(chosen.lengths) + 1)
-    blocks = model.encodings.all()
-    blocks = model.encodings.of(blocks.numbers[(blocks.equals != 0) & (blocks.carrier != EQUALS)])
-    sizes = domains.size[domains.kinds[blocks.numbers]].astype(np.int64)
-    group_of[ranges_from(blocks.equals, sizes)] = owners_of(sizes) + len(chosen) + 1
-    return group_of
 
 
 def _merged(model: Model, rows: RowBlock, group_of: Array) -> RowBlock:

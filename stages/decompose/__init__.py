@@ -17,13 +17,23 @@ from stages.columns.gathering import add_family
 from stages.decompose.copies import through_copies
 from stages.decompose.families import stamp_families
 from stages.decompose.native import native_form
-from stages.decompose.one_variable import list_chains
+from stages.decompose.one_variable import list_functions
 from stages.decompose.repeats import Repeats, Task
-from stages.decompose.tabulation import as_table
+from stages.decompose.tabulation import as_table, tabulate_logic
 from stages.ir.algebra import eq, simplified
 from stages.ir.domain import Domain
 from stages.ir.errors import CannotHold
-from stages.ir.expr import FALSE, TRUE, ConstantArray, Expr, const, mapped_args, operands, variables_under
+from stages.ir.expr import (
+    FALSE,
+    TRUE,
+    ConstantArray,
+    Expr,
+    Var,
+    const,
+    mapped_args,
+    operands,
+    variables_under,
+)
 from stages.ir.families import Family
 from stages.ir.linear_form import linear_form, view_of
 from stages.ir.model import OBJECTIVE, Model
@@ -51,7 +61,9 @@ def decompose(model: Model, settings: Settings) -> Model:
     if settings.can.nested_terms:
         model = model.with_members(simplify=True)
     if settings.decompositions == "auto" and (settings.can.only_clauses or settings.can.relaxation):
-        list_chains(model, settings.tuning)
+        list_functions(model, settings.tuning, settings.can.relaxation)
+    if settings.decompositions == "auto" and settings.can.relaxation and settings.positive:
+        tabulate_logic(model, settings.tuning)
     stamp_families(model, settings, lambda sample: not _decomposed(sample, settings).shared)
     _decomposed(model, settings)
     # The cases of lookups come as families, and with nested terms no later stage takes those.
@@ -204,12 +216,18 @@ class _Decomposer:
         if result is None:
             result = simplified(node.op, self._operands(node, polarity))
             if result is node and node.op not in CORE:
-                result = self._replacement(node, polarity)
+                result = self._replacement(node, polarity, result=self._result_so_far(node))
+                polarity = BOTH if node in self.context.exact else polarity
             if result is not node:
                 self._pass_range(node, result)
                 result = self.walk(result, polarity)
             self.done[polarity][node] = result
         return result
+
+    def _result_so_far(self, node: Expr) -> Expr | None:
+        """The variable that holds the function's value on one side. It can take the other side too."""
+        known = self.done[POSITIVE].get(node) or self.done[NEGATIVE].get(node)
+        return known if type(known) is Var and not node.boolean else None
 
     def _pass_range(self, node: Expr, equal: Expr) -> None:
         found = self.context.ranges.found
@@ -237,6 +255,8 @@ class _Decomposer:
         if op == "mul" and len(args) == 2 and "const" in (args[0].op, args[1].op):
             factor = args[args[1].op == "const"].lo
             return tuple([walk(item, polarity if factor > 0 else OPPOSITE[polarity]) for item in args])
+        if op == "mul" and polarity == NEGATIVE and all(item.lo >= 0 for item in args):
+            return tuple([walk(item, NEGATIVE) for item in args])  # larger factors give no smaller product
         return mapped_args(node, lambda operand: walk(operand, BOTH), leaves=False)
 
     def _replacement(self, node: Expr, polarity: int, top: bool = False, result: Expr | None = None) -> Expr:

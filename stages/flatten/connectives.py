@@ -93,6 +93,10 @@ class Connectives(ABC, Generic[Literal]):
     def _exclusive_or(self, p: Literal, q: Literal) -> Literal: ...
 
     @abstractmethod
+    def _parity_by_row(self, literals: Sequence[Literal]) -> Literal:
+        """A new r with Σ literals = 2k + r, for a new k. A chain of gates would relax to nothing at all."""
+
+    @abstractmethod
     def _membership(self, a: Expr, values: Sequence[int]) -> Expr:
         """`member` as comparisons."""
 
@@ -167,6 +171,8 @@ class Connectives(ABC, Generic[Literal]):
             literals, odd = [first, self.literal(b, BOTH, first)], False
         else:
             literals = [self.literal(item, BOTH) for item in (*items, *[FALSE] * (2 - len(items)))]
+        if len(literals) > self.settings.tuning.gated_parity and self.settings.can.relaxation:
+            literals = [literals[0], self._parity_by_row(literals[1:])]
         while len(literals) > 2:
             literals.append(self._exclusive_or(literals.pop(), literals.pop()))
         self._equivalent(literals[0], -literals[1] if odd else literals[1], unless)

@@ -79,6 +79,14 @@ class FamilyFlattener(Connectives[Array]):
         self._only(new)._define_exclusive_or(p[new], q[new], r[new])
         return r
 
+    def _parity_by_row(self, literals: Sequence[Array]) -> Array:
+        variables, count = self.model.variables, len(self._members)
+        odd = variables.booleans(count).astype(np.int64)
+        pairs = variables.add(Domain.between(0, len(literals) // 2), count) + np.arange(count)
+        terms = [*[(1, column) for column in literals], (-1, odd), (-2, pairs)]
+        self.model.rows.add_columns(terms, EQUAL, 0, origins=self._members.origins)
+        return odd
+
     def _membership(self, a: Expr, values: Sequence[int]) -> Expr:
         return as_comparisons(a, Domain.between(a.lo, a.hi), values)
 

@@ -12,7 +12,7 @@ from stages.ir.expr import Expr, Var, make
 from stages.ir.linear_form import domain_of, linear_form, view_of
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS, CORE
-from stages.ir.rows import REIFIED
+from stages.ir.rows import EQUAL, REIFIED
 from stages.ir.variables import ALWAYS, NEVER
 from stages.nested.polarity import BOTH, NEGATIVE, OPPOSITE, POSITIVE
 from stages.settings import Settings
@@ -116,6 +116,12 @@ class Flattener(Numbers):
             self.known[p, q] = self.model.variables.add()
             self._define_exclusive_or(p, q, self.known[p, q])
         return self.known[p, q]
+
+    def _parity_by_row(self, literals: Sequence[int]) -> int:
+        variables = self.model.variables
+        odd, pairs = variables.add(), variables.add(Domain.between(0, len(literals) // 2))
+        self.add_row(Row((*literals, odd, pairs), (*[1] * len(literals), -1, -2), EQUAL, 0), ALWAYS)
+        return odd
 
     # Literals that stand for something.
 

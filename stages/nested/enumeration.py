@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial, reduce
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from stages.ir.algebra import element
 from stages.ir.arrays import SAFE, Array
 from stages.ir.domain import Domain
 from stages.ir.expr import HAS_VARIABLE, ConstantArray, Expr, Var, mapped_args, operands
+from stages.ir.linear_form import domain_of
 from stages.ir.operators import mask
 from stages.tuning import Tuning
 
@@ -54,33 +55,43 @@ NONLINEAR = mask("mul", "abs", "min", "max", "div", "mod", "pow")
 
 def scope_of(node: Expr, most: int, tuning: Tuning) -> list[Var] | None:
     """The node's variables, if it can be tabulated and has at most that many."""
-    if node.contains & _OTHERS:
-        return None
-    scope: dict[Var, None] = {}
+    leaves = None if node.contains & _OTHERS else _leaves_of(node, most, tuning)
+    return cast("list[Var] | None", leaves)
+
+
+def _leaves_of(node: Expr, most: int, tuning: Tuning, whole: Expr | None = None) -> list[Expr] | None:
+    """The variables, where the subexpression `whole` counts as one."""
+    leaves: dict[Expr, None] = {}
     stack, visits = [node], 0
     while stack:
         part = stack.pop()
         visits += 1
-        if type(part) is Var:
-            scope[part] = None
-        if len(scope) > most or visits > tuning.tabulated_nodes or part.hi >= SAFE or part.lo <= -SAFE:
+        if type(part) is Var or part is whole:
+            leaves[part] = None
+        elif part.op in _ON_ARRAYS:
+            stack += reversed(operands(part))
+        elif part.op != "const":
             return None
-        stack += reversed(operands(part))
-    return list(scope)
+        if len(leaves) > most or visits > tuning.tabulated_nodes or part.hi >= SAFE or part.lo <= -SAFE:
+            return None
+    return list(leaves)
 
 
-def as_lookup(node: Expr, most: int, tuning: Tuning) -> Expr | None:
-    """A function of one variable, whose range has at most so many values, as a list of constants."""
-    scope = scope_of(node, 1, tuning)
-    if not scope or scope[0].hi - scope[0].lo >= most:
+def as_lookup(node: Expr, most: int, tuning: Tuning, of: Expr | None = None) -> Expr | None:
+    """A function of one variable, whose range has at most so many values, as a list of constants.
+
+    It may be a function `of` a subexpression in place of a variable.
+    """
+    leaves = _leaves_of(node, 1, tuning, of)
+    if not leaves or leaves[0].hi - leaves[0].lo >= most:
         return None
-    (x,) = scope
-    values = dict(zip(x.domain, tabulate(node, scope, [x.domain]).tolist(), strict=True))
-    items = ConstantArray.of([values.get(value, values[x.lo]) for value in range(x.lo, x.hi + 1)])
+    x, domain = leaves[0], domain_of(leaves[0])
+    values = dict(zip(domain, tabulate(node, leaves, [domain]).tolist(), strict=True))
+    items = ConstantArray.of([values.get(value, values[domain.lo]) for value in range(x.lo, x.hi + 1)])
     return element(items, (len(items),), (x - x.lo,))
 
 
-def tabulate(node: Expr, scope: Sequence[Var], domains: Sequence[Domain]) -> Array:
+def tabulate(node: Expr, scope: Sequence[Expr], domains: Sequence[Domain]) -> Array:
     """The node's values, in an array with an axis for each variable of `scope_of(node)`.
 
     A partial sum may wrap around in 64 bits, but no node's value is that large, so the results are exact.

@@ -7,7 +7,7 @@ from stages import waterfall
 from stages.capabilities import CP, MIP, PB, SAT, SMT
 from stages.ir.errors import LimitExceeded
 from stages.settings import Settings
-from tests.support.staging import staged, unchecked
+from tests.support.staging import helpers_of, staged, unchecked
 from tests.support.trials import model_of
 
 
@@ -86,3 +86,17 @@ def test_a_multiplier_on_bits_has_exactly_the_factors(x, y, product):
     found = {(s.values["x"], s.values["y"]) for s in model.solutions(via="cnf", presolve=False)}
     xs, ys = (range(lo, hi + 1) for lo, hi in bounds)
     assert found == {(u, v) for u in xs for v in ys if u * v == product} != set()
+
+
+def test_a_table_on_many_bits_is_minimised_as_logic():
+    """The differences that pass the S-box of the cipher GIFT."""
+    box = [1, 10, 4, 12, 6, 15, 3, 9, 2, 13, 11, 7, 5, 0, 8, 14]
+    pairs = {a << 4 | box[x] ^ box[x ^ a] for a in range(16) for x in range(16)}
+    table = {"table": ["x", [[pair >> k & 1 for k in range(8)] for pair in sorted(pairs)]]}
+    model = staged("clausify", {"x": {"shape": [8], "domain": "0..1"}}, table, can=SAT)
+    assert len(model.clauses) < 60 and not helpers_of(model)
+
+
+def test_a_scaled_branch_leaves_the_result_on_bits():
+    variables = {"p": "bool", "x": "0..900", "y": "0..900", "z": "0..50000"}
+    assert len(unchecked("clausify", variables, "ite(p, 40 * x, 0) + y == z", can=SAT).clauses) < 2000

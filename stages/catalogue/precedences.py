@@ -1,0 +1,89 @@
+"""Which tasks the model's precedences keep apart, directly or through a chain of others."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from stages.ir.arrays import Array
+from stages.ir.expr import Expr, Exprs
+from stages.ir.families import Family
+from stages.ir.linear_form import ROW_FORMS, linear_form, view_of
+from stages.ir.rows import AT_MOST
+from stages.ir.variables import Variables
+from stages.tuning import Tuning
+
+Terms = frozenset[Expr]  # a sum with weights of 1
+Arcs = dict[Terms, list[tuple[Terms, int]]]  # each says: these terms + gap ≤ those
+_MOST_TERMS = 3  # of a precedence: a start, a duration and a later start
+_EXACT = 2**40  # so that the gaps along any path add up exactly in a float
+
+
+class Precedences:
+    def __init__(self, constraints: Exprs, variables: Variables, tuning: Tuning) -> None:
+        self._constraints, self._variables, self._tuning = constraints, variables, tuning
+
+    def among(self, starts: Exprs, ends: Exprs) -> Array:
+        """A matrix that is true where task i ends, in every solution, by the time that task j starts."""
+        own: dict[Terms, Array] = defaultdict(lambda: np.full(len(starts), -np.inf))
+        for place, start in enumerate(starts):
+            if (view := view_of(start)) and view[0] == 1 and abs(view[2]) < _EXACT:
+                own[frozenset([view[1]])][place] = view[2]
+        forms = [linear_form(end) for end in ends]
+        leads = self._leads([frozenset(terms) for terms, _ in forms], own)
+        before = np.zeros((len(ends), len(starts)), dtype=bool)
+        for row, (terms, constant) in zip(before, forms, strict=True):
+            if leads and set(terms.values()) == {1} and abs(constant) < _EXACT:
+                row[:] = leads[frozenset(terms)] >= constant
+        return before
+
+    def _leads(self, sources: Sequence[Terms], own: dict[Terms, Array]) -> dict[Terms, Array]:
+        """For each sum that the sources lead to, by how much each start is at least above it.
+
+        These are longest paths. With a cycle of precedences, or too many of them, there is no answer.
+        """
+        later: dict[Terms, list[Terms]] = {}
+        waiting = list(sources)
+        for terms in waiting:  # grows on the way
+            if terms not in later:
+                later[terms] = [target for target, _ in self._arcs.get(terms, ())]
+                waiting += later[terms]
+            if len(later) > self._tuning.precedence_nodes:
+                return {}
+        try:
+            order = list(TopologicalSorter(later).static_order())
+        except CycleError:
+            return {}
+        for terms in order:
+            for target, gap in self._arcs.get(terms, ()):
+                own[terms] = np.maximum(own[terms], own[target] + gap)
+        return {terms: own[terms] for terms in sources}
+
+    @cached_property
+    def _arcs(self) -> Arcs:
+        arcs: Arcs = defaultdict(list)
+        for node in self._inequalities():
+            swapped, _, strictness = ROW_FORMS[node.op]
+            terms, constant = linear_form(node.args[swapped], node.args[not swapped])
+            if sorted(terms.values()) not in ([-1, 1], [-1, 1, 1]):
+                continue
+            earlier, later = (frozenset([x for x in terms if terms[x] == sign]) for sign in (1, -1))
+            gaps = {frozenset([x]): sum([y.lo for y in earlier if y is not x]) for x in earlier} | {
+                earlier: 0
+            }
+            for source, gap in gaps.items():
+                if 0 <= (gap := gap + constant + strictness) < _EXACT:
+                    arcs[source].append((later, gap))
+        return arcs
+
+    def _inequalities(self) -> Iterator[Expr]:
+        for node in self._constraints:
+            shape = node.template if isinstance(node, Family) else node
+            if shape.op not in ROW_FORMS or ROW_FORMS[shape.op][1] != AT_MOST:
+                continue
+            if not isinstance(node, Family):
+                yield node
+            elif len(node.variable_numbers()) <= _MOST_TERMS:
+                yield from node.members(self._variables)

@@ -1,0 +1,30 @@
+"""Sets of literals of which at most one holds."""
+
+import numpy as np
+
+from stages.ir.arrays import Array, owners_of, ranges_from, sum_segments
+from stages.ir.encodings import EQUALS
+from stages.ir.model import Model
+from stages.ir.rows import AT_MOST, EQUAL, RowBlock
+from stages.ir.variables import ALWAYS
+
+
+def exclusive_groups(model: Model) -> Array:
+    """By number: a group of variables of which at most one is 1, or 0. The rows are normal."""
+    group_of = np.zeros(model.variables.end, dtype=np.int32)
+    domains = model.variables.table()
+
+    def at_most_one(rows: RowBlock) -> RowBlock:
+        limits = (rows.relations == AT_MOST) | (rows.relations == EQUAL)
+        rows = rows.select(limits & (rows.bounds == 1) & (rows.guards == ALWAYS))
+        units = (rows.weights == 1) & domains.binary[domains.kinds[rows.variables]]
+        return rows.select(sum_segments(units, rows.lengths) == rows.lengths)
+
+    chosen = RowBlock.join(list(map(at_most_one, model.rows.blocks())))
+    chosen = chosen.select(np.argsort(chosen.lengths, kind="stable"))  # where they overlap, the longest wins
+    np.maximum.at(group_of, chosen.variables, owners_of(chosen.lengths) + 1)
+    blocks = model.encodings.all()
+    blocks = model.encodings.of(blocks.numbers[(blocks.equals != 0) & (blocks.carrier != EQUALS)])
+    sizes = domains.size[domains.kinds[blocks.numbers]].astype(np.int64)
+    group_of[ranges_from(blocks.equals, sizes)] = owners_of(sizes) + len(chosen) + 1
+    return group_of

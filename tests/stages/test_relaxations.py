@@ -1,0 +1,131 @@
+"""The forms that a MIP gets: each keeps the solutions, and gives the linear relaxation a better bound."""
+
+import pytest
+
+from stages.capabilities import MIP, PB
+from stages.ir.rows import EQUAL
+from stages.tuning import Tuning
+from tests.support.staging import helpers_of, rows_of, staged, unchecked
+
+XY = {"x": "0..4", "y": "0..4"}
+PQ = XY | {"p": "bool", "q": "bool"}
+
+
+def relaxed_optimum(variables, constraints, goal, **settings):
+    """The least `goal` where no variable need be whole."""
+    highspy = pytest.importorskip("highspy")
+    model = unchecked("linearize", variables, *constraints, objective={"minimize": goal}, can=MIP, **settings)
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.addVars(2, [0, 0], [0, 0])
+    for number in range(2, model.variables.end):
+        solver.addVar(model.variables.domain(number).lo, model.variables.domain(number).hi)
+    for terms, relation, bound, _ in rows_of(model):
+        least = bound if relation == EQUAL else -highspy.kHighsInf
+        solver.addRow(least, bound, len(terms), list(terms), list(terms.values()))
+    numbers, weights, constant = model.cost
+    solver.changeColsCost(len(numbers), numbers, weights)
+    solver.run()
+    return pytest.approx(solver.getObjectiveValue() + constant)
+
+
+@pytest.mark.parametrize("use", ["{} == y", "{} <= y", "{} > y", "p or {} == 2", "p == ({} < y)"])
+@pytest.mark.parametrize(
+    "function",
+    [
+        "max(x - 2, 0)",
+        "min(x, 2 * p, 3 - q)",
+        "max(x - y, 1, p + q)",
+        "abs(x - 3)",
+        "ite(x < 2, 0, x - 2)",
+        "ite(x + p <= 1, 0, ite(x + p < 4, 2, x + p))",
+        "min(abs(x - 2), abs(y - 1))",
+        "max([3, 0, 1, 4, 1][x], 2 * p, 1)",
+        "min([3, 0, 1, 4, 1][x], y * y, 3 - q, 2)",
+        "max(x, p) * max(y - 2, q)",
+    ],
+)
+def test_a_function_keeps_its_solutions(function, use):
+    staged("linearize", PQ, use.format(function), can=MIP)
+
+
+def test_a_maximum_pushed_up_has_its_convex_hull():
+    assert relaxed_optimum({"x": "0..100"}, [], "x - 10 * max(x - 90, 0)") == 0
+
+
+def test_the_nearest_of_several_sites_is_bounded_exactly():
+    sites = {"a": [0, 10, 25, 40], "b": [0, 10, 25, 40]}
+    goal = " + ".join(f"min(abs(a - {client}), abs(b - {client}))" for client in (0, 10, 25, 40))
+    assert relaxed_optimum(sites, [], goal) == 25
+    assert relaxed_optimum(sites, [], goal, tuning=Tuning(tabulated_values=0)) == 0
+
+
+@pytest.mark.parametrize(
+    "function", ["max(x, y)", "x * y", "[[5, 1], [2, 7]][p, q]", "[x, y][p]", "abs(x - y)"]
+)
+def test_a_function_that_is_needed_on_both_sides_has_one_result(function):
+    def helpers(*constraints):
+        model = staged("decompose", PQ, *constraints, can=MIP)
+        return [helper for helper in helpers_of(model) if not helper.boolean]
+
+    assert len(helpers(f"{function} + q <= 3", f"{function} + x >= 2")) == len(
+        helpers(f"{function} + q == 3")
+    )
+
+
+@pytest.mark.parametrize("index", ["x", "4 - x"])
+@pytest.mark.parametrize("items", ["[0, 4, 0, 4, 2]", "[3, 3, 1, 2, 1]", "[1, 7, 2, 0, 2]"])
+@pytest.mark.parametrize("test", ["p == (y == 2)", "p or y >= 3", "member(y, [0, 2, 3]) or p"])
+def test_a_picked_value_keeps_its_solutions(index, items, test):
+    staged("linearize", PQ, f"{items}[{index}] == y", test, can=MIP)
+
+
+def test_a_picked_value_is_not_the_mean_of_others():
+    assert relaxed_optimum(XY, ["[0, 4, 0, 4, 2][x] == y"], "3 * (x == 4) - 2 * (y == 2)") == 0
+
+
+@pytest.mark.parametrize("use", ["{}", "not {}", "p or {}", "q == {}", "x + {} == 2"])
+@pytest.mark.parametrize("members", [1, 100])
+def test_a_long_parity_is_one_row(use, members):
+    parity = "xor([x < 2, y == 1, p, not q, x == 3, y >= 3])"
+    tuning = Tuning(family_members=members)
+    as_row = staged("linearize", PQ, use.format(parity), can=MIP, tuning=tuning)
+    gates = staged("linearize", PQ, use.format(parity), can=MIP, tuning=tuning._replace(gated_parity=9))
+    assert len(as_row.rows) < len(gates.rows)
+
+
+@pytest.mark.parametrize("order", ["lex_less", "lex_less_eq", "not lex_less"])
+@pytest.mark.parametrize("packed", [1, 12, 4096])
+def test_packed_neighbours_keep_their_order(order, packed):
+    constraint = f"{order}([p, x - 2, 1, y], [q, y - 3, p, x])"
+    staged("linearize", PQ, constraint, can=MIP, tuning=Tuning(packed_values=packed))
+
+
+@pytest.mark.parametrize("constraint", ["x < y or x + y != 4", "(x == y) <-> (x > 2)", "abs(x - y) != 2"])
+@pytest.mark.parametrize("members", [1, 100])
+def test_a_choice_on_two_variables_takes_only_their_value_literals(constraint, members):
+    model = staged("linearize", XY, constraint, can=MIP, presolve=True, tuning=Tuning(family_members=members))
+    assert len(helpers_of(model)) == 10
+
+
+@pytest.mark.parametrize("can", [MIP, PB], ids=["mip", "pb"])
+@pytest.mark.parametrize(
+    ("precedences", "pairs"),
+    [
+        ([], 3),
+        (["a + 2 <= b"], 2),
+        (["a + 1 <= b"], 3),
+        (["a + 2 <= b", "b + d <= c"], 0),
+        (["a + 1 < x", "x <= c"], 2),
+        (["a + d <= b", "c >= b + 1"], 2),
+        (["a <= b", "b <= a"], 3),
+    ],
+)
+def test_tasks_in_a_chain_of_precedences_are_not_compared(precedences, pairs, can):
+    variables = dict.fromkeys("abc", "0..4") | {"d": "1..2", "x": "2..3"}
+    resource, settings = (
+        "cumulative([a, b, c], [2, d, 2], [1, 1, 1], 2)",
+        {"tuning": Tuning(most_time_cells=0)},
+    )
+    model = staged("decompose", variables, resource, *precedences, can=can, **settings)
+    assert sum(guard != 1 for *_, guard in rows_of(model)) == 4 * pairs
