@@ -46,7 +46,12 @@ def read_with_data(
             model = read(text, limits, [part for _, part in given])
         if model.is_staged:
             raise BadInput("a stage file has its data already", "give the data to the first stage")
-        checksums = checksums_of(list(filter(os.path.isfile, files)), path)
+        texts = {  # a JSON file with no NAME= before it is carried as it was read
+            item: each.text
+            for item, (each, _) in zip(data, given, strict=False)
+            if isinstance(item, str) and item.endswith(".json") and name_and_path(item)[0] is None
+        }
+        checksums = checksums_of(list(filter(os.path.isfile, files)), path, texts)
         bundle = bundled(text, [each for each, _ in given], checksums)
         source = Source(display_name(path), f"json+{assumed}" if assumed else "json", bundle)
         if assumed:  # such as a rounded objective

@@ -11,7 +11,7 @@ import json
 import os
 import re
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 
@@ -67,10 +67,11 @@ def record_of(model: str, data: Sequence[str]) -> str:
     return f"{_RECORD}{json.dumps(checksums_of(minizinc_files(model, data), model))}\n"
 
 
-def checksums_of(files: Sequence[str], model: str) -> dict[str, int]:
-    """By paths that start from the model's folder."""
+def checksums_of(files: Sequence[str], model: str, texts: Mapping[str, str] | None = None) -> dict[str, int]:
+    """By paths that start from the model's folder. `texts` has those of the files that were just read."""
     folder = os.path.dirname(os.path.realpath(model))
-    return {relative_path(file, folder): _checksum(file) for file in files}
+    known = {file: zlib.crc32(text.encode()) for file, text in (texts or {}).items()}
+    return {relative_path(file, folder): known.get(file) or _checksum(file) for file in files}
 
 
 def files_of(source: Source) -> list[str]:

@@ -12,6 +12,7 @@ from math import floor
 from typing import Any, NamedTuple
 
 import numpy as np
+import orjson
 
 from convert.sources import relative_path
 from convert.targets.target import Target
@@ -209,10 +210,19 @@ def map_text(key: FileMap, fingerprint: Fingerprint, folder: str) -> Iterator[by
         "places": {carrier or "itself": places._asdict() for carrier, places in key.places.items()},
         "source": source and source._asdict(),
     }
-    lines = (f'"{name}": {json.dumps(part, separators=(",", ":"))}' for name, part in sections.items())
-    yield ("{\n" + ",\n".join(lines) + ',\n"model": ').encode()
+    yield b"{\n"
+    for name, part in sections.items():
+        yield from (f'"{name}": '.encode(), _compact(part), b",\n")
+    yield b'"model": '
     yield from _names_text(key.model)
     yield b"}\n"
+
+
+def _compact(part: Any) -> bytes:
+    try:
+        return orjson.dumps(part)
+    except orjson.JSONEncodeError:  # a number past 64 bits, or a file's name that is not UTF-8
+        return json.dumps(part, separators=(",", ":")).encode()
 
 
 def _names_text(model: Model) -> Iterator[bytes]:

@@ -241,7 +241,10 @@ class _Builder:
         found = []
         for place, argument in enumerate(call.arguments):
             if place != left_out:
-                found.append(self._argument(argument, predicate.parameters[place], place))
+                letter = predicate.parameters[place]
+                node = argument.node if type(argument) is Unknown else argument
+                is_ready = letter == "i" and isinstance(node, Expr)
+                found.append(node if is_ready else self._argument(argument, letter, place))
         return found
 
     def _argument(self, argument: Any, letter: str, place: int) -> Any:

@@ -16,6 +16,7 @@ from stages.ir.rows import RowBlock
 INT32 = 2**31 - 1
 INT64 = 2**63 - 1
 EXACT_DOUBLE = 2**53  # a double holds every integer up to this
+_PIECE = 1 << 16  # terms, so that temporaries stay in the cache
 _NAMED = 3  # constraints in one message
 _EXACT_FORMAT = "narrow the domains, or use a format with exact integers: --to smt2, opb or cnf"
 _ROUND_OBJECTIVE = "; --round-objective PLACES shortens the decimals that were made whole"
@@ -45,7 +46,8 @@ def right_sides(rows: RowBlock) -> Numbers:
 
 
 def row_totals(rows: RowBlock) -> Numbers:
-    return Numbers("a sum of coefficients", sum_segments(abs(rows.weights), rows.lengths), rows.origins)
+    totals = [sum_segments(abs(some.weights), some.lengths) for some in rows.slices(_PIECE)]
+    return Numbers("a sum of coefficients", np.concatenate(totals or [rows.bounds]), rows.origins)
 
 
 def costs(weights: Array) -> Numbers:

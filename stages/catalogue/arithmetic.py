@@ -1,5 +1,7 @@
 """min, max, abs, mul, div, mod and pow, as guarded linear constraints."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from stages.catalogue.context import Context, can_list, size_of
@@ -140,6 +142,11 @@ def listed_remainders(at: Context, a: Expr, b: Expr) -> Expr | None:
     return as_lookup(make("mod", (a, b)), at.tuning.lookup_values, at.tuning)
 
 
+@lru_cache(maxsize=1 << 10)
+def _products(a: Domain, b: Domain) -> Domain:
+    return Domain.of({u * v for u in a for v in b})
+
+
 @decomposes("mul", "clauses")
 def by_values(at: Context, a: Expr, b: Expr) -> Expr | None:
     """With the narrower factor known, the product is linear in the other.
@@ -153,7 +160,7 @@ def by_values(at: Context, a: Expr, b: Expr) -> Expr | None:
         return None
     at.expect(Size(literals=6 * size_of(a) * size_of(b), nodes=3 * size_of(a)))
     a, b = at.variable_for(a), at.variable_for(b)
-    result = at.result(Domain.of({u * v for u in domain_of(a) for v in domain_of(b)}))
+    result = at.result(_products(domain_of(a), domain_of(b)))
     at.require(all_of([implies(eq(a, value), at.related(result, value * b)) for value in domain_of(a)]))
     return result
 

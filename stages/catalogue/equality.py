@@ -63,13 +63,8 @@ def at_most_one_row_each(at: Context, xs: Exprs, exempt: Values = ()) -> Expr | 
     elif len(values) < len(xs):
         return FALSE
     lengths, places = occurrences.places(values)
-    at.rows(
-        lengths,
-        occurrences.literals[places],
-        1,
-        EQUAL if len(values) == len(xs) and not exempt else AT_MOST,
-        1,
-    )
+    relation = EQUAL if len(values) == len(xs) and not exempt else AT_MOST
+    at.rows(lengths, occurrences.literals[places], 1, relation, 1)
     return TRUE
 
 

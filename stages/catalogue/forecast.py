@@ -1,11 +1,11 @@
 """Adding up what the decompositions expect to make, to refuse too large a model before they do."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from stages.flat.room import Size, TooLarge, allowance, require_room, size_of_model
-from stages.ir.expr import FALSE, Expr, Exprs, Var, mapped_args, nodes_under, operands
+from stages.ir.expr import FALSE, ConstantArray, Expr, Exprs, Var, mapped_args, nodes_under, operands
 from stages.ir.model import Model
 from stages.ir.operators import mask
 from stages.nested.rewrite import conjuncts
@@ -87,7 +87,9 @@ class Forecast:
         number = self._array_outlines.get(items)
         if number is None:
             numbers = self._outline_numbers
-            number = numbers.setdefault(tuple(map(_values, items)), len(numbers))
+            number = numbers.setdefault(
+                items if type(items) is ConstantArray else tuple(map(_values, items)), len(numbers)
+            )
             self._array_outlines[items] = number
         return number, shape, tuple(map(_values, indices))
 
@@ -97,4 +99,4 @@ def _values(operand: Expr) -> Any:
 
 
 def _items_in(node: Expr) -> int:
-    return len(node.args[0] if isinstance(node.args[0], tuple) else operands(node))
+    return len(node.args[0] if isinstance(node.args[0], Sequence) else operands(node))

@@ -20,7 +20,8 @@ def allowing(settings: Settings, domains: Domains, table: Table) -> Tuples:
     if not len(rows):
         pattern.clause()
         return pattern
-    if (rows == ANY).all(axis=1).any() or _as_asked(settings, pattern, relation):
+    allows_all = not domains or (table.has_stars and (rows == ANY).all(axis=1).any())
+    if allows_all or _as_asked(settings, pattern, relation):
         return pattern
     if table.has_stars and table_encoding("disjunctions").encode(pattern, relation):
         return pattern
@@ -74,7 +75,7 @@ def _by_pairs(pattern: Tuples, relation: Relation) -> bool:
     """Supports take a clause for each value, so conflicts are taken where they are no more."""
     if relation.matrix is None:
         return False
-    if relation.matrix.size - int(relation.matrix.sum()) > sum(pattern.sizes):
+    if relation.matrix.size - np.count_nonzero(relation.matrix) > sum(pattern.sizes):
         return table_encoding("supports").encode(pattern, relation)
     pairs = Relation(relation.domains, relation.tuning, forbidden=np.argwhere(~relation.matrix))
     return table_encoding("conflicts").encode(pattern, pairs)

@@ -26,16 +26,23 @@ class Occurrences(NamedTuple):
     def of(at: Context, xs: Exprs) -> "Occurrences":
         at.expect_values(xs)
         listed = [at.listed(x) for x in xs]
-        values = np.concatenate([domain.values for domain, _ in listed])
         literals = np.concatenate([_as_array(literals) for _, literals in listed])
+        if len(shared := {domain for domain, _ in listed}) == 1:  # a matrix, which needs no sort
+            each, items = shared.pop().values, np.arange(len(xs), dtype=np.int32)
+            return Occurrences(
+                each.repeat(len(xs)), literals.reshape(len(xs), -1).T.ravel(), np.tile(items, len(each))
+            )
+        values = np.concatenate([domain.values for domain, _ in listed])
         order = stable_order(values)
         items = owners_of(np.array([domain.size for domain, _ in listed]))
         return Occurrences(values.take(order), literals.take(order), items.take(order))
 
-    def places(self, wanted: Array) -> tuple[Array, Array]:
+    def places(self, wanted: Array) -> tuple[Array, Array | slice]:
         """How many occurrences each wanted value has, and where they all are."""
         starts = np.searchsorted(self.values, wanted)
         lengths = np.searchsorted(self.values, wanted, side="right") - starts
+        if lengths.sum() == len(self.values) and (starts[1:] > starts[:-1]).all():
+            return lengths, slice(None)
         return lengths, ranges_from(starts, lengths)
 
 

@@ -19,7 +19,7 @@ _DEPTH = 8  # a sum that must count this many of its heaviest terms is no smalle
 
 
 def reserve_for(model: Model, rows: RowBlock, settings: Settings) -> None:
-    literals = _on_bits(model, rows)
+    literals = _on_bits(model, rows, settings.tuning.batch_terms)
     # Reading every weight is worth it only where they could matter.
     if _ADDED * len(rows.weights) * magnitude(rows.weights).bit_length() > allowance(settings.limits):
         literals = np.maximum(literals, _with_deep_sums(model, rows))
@@ -28,7 +28,7 @@ def reserve_for(model: Model, rows: RowBlock, settings: Settings) -> None:
             reserve(model, settings.limits, Size(int(literals.sum())), WHOLE_INTEGERS)
 
 
-def _on_bits(model: Model, rows: RowBlock) -> Array:
+def _on_bits(model: Model, rows: RowBlock, piece: int) -> Array:
     """Two terms' bits are compared, and the others are added to them."""
     blocks = model.encodings.all()
     on_bits = blocks.carrier == BITS
@@ -36,6 +36,10 @@ def _on_bits(model: Model, rows: RowBlock) -> Array:
         return np.zeros(len(rows), dtype=np.int64)
     by_number = np.zeros(model.variables.end, dtype=np.int16)
     by_number[blocks.numbers] = blocks.width * on_bits
+    return np.concatenate([_by_widths(some, by_number) for some in rows.slices(piece)] or [rows.lengths])
+
+
+def _by_widths(rows: RowBlock, by_number: Array) -> Array:
     widths = by_number.take(rows.variables)
     widest = reduce_segments(np.maximum, widths, rows.lengths).astype(np.int64)
     added = np.zeros(len(rows), dtype=np.int64)

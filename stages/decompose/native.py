@@ -7,7 +7,7 @@ Whatever kept node a rule returns is in native form itself.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import Any, Protocol
 
@@ -42,7 +42,7 @@ def native_form(node: Expr, settings: Settings, context: Context) -> Expr | None
     # Solvers disagree on empty arrays, and Chuffed crashes on a word of one symbol.
     if OPERATORS[node.op].bounds is None and len(node.args[0]) < 2:
         return None
-    if any(isinstance(argument, tuple | Table) and not len(argument) for argument in node.args):
+    if any(isinstance(argument, Sequence | Table) and not len(argument) for argument in node.args):
         return None
     return _RULES.get(node.op, Solver.call)(Solver(settings, context), node.op, node.args)
 
@@ -73,7 +73,7 @@ class Solver:
             for name, argument in _named(op, args)
             for need in self.needs[op].get(name, ())
             if need in _TESTS
-            for item in (argument if isinstance(argument, tuple) else (argument,))
+            for item in (argument if isinstance(argument, Sequence) else (argument,))
         )
 
     def call(self, op: str, args: tuple[Any, ...]) -> Expr | None:
@@ -88,7 +88,7 @@ class Solver:
     def _fitted(self, argument: Any, needs: Collection[str], seen: set[Expr]) -> Any:
         if "constant" not in needs and "distinct" not in needs:
             return argument
-        if isinstance(argument, tuple):
+        if isinstance(argument, Sequence):
             return tuple([self._apart(item, seen) for item in argument])
         return self._apart(argument, seen)
 

@@ -3,12 +3,13 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
 from stages.encodings.layers import Layer, of_automaton, of_rows
 from stages.flat.pattern import Pattern
-from stages.ir.arrays import Array, offsets_of
+from stages.ir.arrays import Array
 from stages.ir.domain import Domain
 from stages.ir.rows import AT_MOST, EQUAL, RowBlock
 from stages.ir.table import Table
@@ -53,11 +54,11 @@ class Tuples(Pattern):
     def __init__(self, domains: tuple[Domain, ...]) -> None:
         self.sizes = [domain.size for domain in domains]
         super().__init__(sum(self.sizes) + 1)
-        self.firsts = 2 + offsets_of(np.array(self.sizes, dtype=np.int64))[:-1]
+        self.firsts = np.array(list(accumulate(self.sizes, initial=2))[:-1], dtype=np.int64)
 
     def values(self, column: int) -> Array:
-        result: Array = self.firsts[column] + np.arange(self.sizes[column])
-        return result
+        first = self.firsts.item(column)
+        return np.arange(first, first + self.sizes[column])
 
     def each_needs(self, heads: Array, owners: Array, literals: Array, unless: Array | None = None) -> None:
         """heads[k] → one of the literals whose owner is k."""

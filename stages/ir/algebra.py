@@ -12,6 +12,7 @@ from typing import Any
 from stages.ir.domain import Domain
 from stages.ir.expr import (
     TRUE,
+    ConstantArray,
     Expr,
     Var,
     all_of,
@@ -138,11 +139,12 @@ def element(items: Sequence[Expr], shape: Sequence[int], indices: Sequence[Expr]
                 stride *= length
             items = [item for k, item in enumerate(items) if k // stride % shape[axis] == index.lo]
             shape, indices = (*shape[:axis], *shape[axis + 1 :]), (*indices[:axis], *indices[axis + 1 :])
-    if all(item is items[0] for item in items):
-        return items[0]
-    return make(
-        "element", (items if isinstance(items, tuple) else tuple(items), tuple(shape), tuple(indices))
-    )
+    if type(items) is ConstantArray:
+        is_uniform = items.span[0] == items.span[1]
+    else:
+        items = tuple(items)
+        is_uniform = all(item is items[0] for item in items)
+    return items[0] if is_uniform else make("element", (items, tuple(shape), tuple(indices)))
 
 
 _SIMPLIFIED: dict[str, Callable[[tuple[Any, ...]], Expr]] = {

@@ -14,6 +14,7 @@ from numpy.lib.stride_tricks import as_strided
 Array = np.ndarray[Any, np.dtype[Any]]
 SAFE = 2**61  # a few such values can still be added
 _FEW_ROWS = 200
+_LONG_SEGMENT = 16
 _SCRAMBLE = 0x5851F42D4C957F2D  # odd, with no pattern in its bits
 
 
@@ -79,6 +80,8 @@ def reduce_segments(operation: np.ufunc, values: Array, lengths: Array) -> Array
 
 def sum_segments(values: Array, lengths: Array) -> Array:
     values = widened(values, magnitude(values) * magnitude(lengths))
+    if len(values) > _LONG_SEGMENT * len(lengths) and values.dtype == np.int64:
+        return reduce_segments(np.add, values, lengths)
     # Four times as fast as `reduceat` on short segments. A running total may wrap; the differences do not.
     totals = np.zeros(len(values) + 1, dtype=np.result_type(values, np.int64))
     np.cumsum(values, out=totals[1:])

@@ -95,8 +95,12 @@ def of_ite(condition: Bounded, a: Bounded, b: Bounded) -> Bounds:
     return a.lo if a.lo < b.lo else b.lo, a.hi if a.hi > b.hi else b.hi
 
 
-def of_element(items: Sequence[Bounded], shape: Sequence[int], indices: Sequence[Bounded]) -> Bounds:
-    reached = items[max(indices[0].lo, 0) : max(indices[0].hi + 1, 0)] if len(shape) == 1 else items
-    span: Bounds | None = getattr(items, "span", None)  # of a ConstantArray
-    # If the index reaches nearly all of a long array, the array's known span saves a pass over it.
-    return span if span and len(reached) >= len(items) - 2 > 16 else of_any(reached or items)
+def of_element(
+    items: Sequence[Bounded], shape: Sequence[int], indices: Sequence[Bounded], span: Bounds | None = None
+) -> Bounds:
+    """`span` is that of all the items. It saves a pass if the index reaches nearly all of a long array."""
+    first, end = (max(indices[0].lo, 0), max(indices[0].hi + 1, 0)) if len(shape) == 1 else (0, len(items))
+    missed = first + max(len(items) - end, 0)
+    if span and (not missed or (missed <= 2 and len(items) > 18)):
+        return span
+    return of_any(items[first:end] or items)

@@ -7,7 +7,9 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 from itertools import accumulate, chain
 
-from stages.ir.arrays import Array, integers
+import numpy as np
+
+from stages.ir.arrays import SAFE, Array, integers
 
 Range = tuple[int, int]
 
@@ -76,6 +78,8 @@ class Domain:
 
     @cached_property
     def values(self) -> Array:
+        if len(self.ranges) == 1 and -SAFE < self.lo <= self.hi < SAFE:
+            return np.arange(self.lo, self.hi + 1, dtype=np.int64)
         return integers([lo for lo, _ in self.ranges] if self.size == len(self.ranges) else list(self))
 
     @cached_property

@@ -8,12 +8,17 @@ operators and the functions in `algebra` simplify, and are for expressions that 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
-from operator import attrgetter
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import cached_property, lru_cache, reduce
+from operator import attrgetter, or_
+from threading import Lock
+from typing import Any, NamedTuple, cast
+from weakref import WeakValueDictionary
 
-from stages.ir.arrays import Array, integers
+import numpy as np
+
+from stages.ir.arrays import SAFE, Array, integers, magnitude
+from stages.ir.bounds import of_any, of_element
 from stages.ir.domain import Domain
 from stages.ir.operators import OPERATORS
 from stages.ir.store import Store
@@ -98,34 +103,47 @@ class Var(Expr):
         return f"${self.number}"
 
 
-class ConstantArray(tuple[Expr, ...]):
-    """The items of an `element` when all are integer constants. Such data can run to millions of
-    cells, so walks step over it whole."""
+class ConstantArray(Sequence[Expr]):
+    """The items of an `element` when all are integer constants. Equal ones are one object.
 
-    values: list[int]
-    _hash: int
+    Such data can run to millions of cells, so it has no nodes until they are asked for. Walks skip it.
+    """
+
+    numbers: Array
 
     @staticmethod
-    def of(values: list[int]) -> ConstantArray:
-        try:
-            array = ConstantArray(map(_CONSTANTS.recent.__getitem__, values))
-        except KeyError:
-            array = ConstantArray(map(const, values))
-        array.values, array._hash = values, tuple.__hash__(array)
-        return array
+    def of(values: Sequence[int] | Array) -> ConstantArray:
+        is_exact = isinstance(values, np.ndarray) and values.dtype == np.int64 and magnitude(values) < SAFE
+        numbers = np.asarray(values) if is_exact else integers(list(values))
+        key = tuple(numbers.tolist()) if numbers.dtype == object else numbers.tobytes()
+        array = ConstantArray()
+        array.numbers = np.frombuffer(key, dtype=np.int64) if isinstance(key, bytes) else numbers
+        with _ARRAYS_LOCK:
+            return _CONSTANT_ARRAYS.setdefault(key, array)
 
-    def __hash__(self) -> int:
-        return self._hash
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, place: Any) -> Any:
+        return tuple(map(const, self.values[place])) if type(place) is slice else const(self.values[place])
+
+    def __iter__(self) -> Iterator[Expr]:
+        return map(const, self.values)
+
+    def __repr__(self) -> str:
+        return repr(tuple(self.values))
 
     @cached_property
-    def numbers(self) -> Array:
-        return integers(self.values)
+    def values(self) -> list[int]:
+        return cast(list[int], self.numbers.tolist())
 
     @cached_property
     def span(self) -> tuple[int, int]:
-        different = set(self.values)
-        return min(different), max(different)
+        return int(self.numbers.min()), int(self.numbers.max())
 
+
+_CONSTANT_ARRAYS: WeakValueDictionary[Hashable, ConstantArray] = WeakValueDictionary()
+_ARRAYS_LOCK = Lock()
 
 Exprs = Sequence[Expr]
 
@@ -180,8 +198,8 @@ def make(op: str, args: tuple[Any, ...]) -> Expr:
     contains, depth = operator.bit, 0
     if op == "mul" and len(args) == 2 and (args[0].op in CONSTANT_LEAVES or args[1].op in CONSTANT_LEAVES):
         contains = OPERATORS["wsum"].bit  # it is linear, so no stage need look for a product here
-    elif op == "element" and type(args[0]) is not ConstantArray:
-        node.args = args = (array_of(args[0]), *args[1:])
+    elif op == "element":
+        return _lookup(node, *args)
     for operand in args if operator.plain else operands(node, data=False):
         contains |= operand.contains
         if operand.depth > depth:
@@ -192,12 +210,39 @@ def make(op: str, args: tuple[Any, ...]) -> Expr:
         node.boolean, node.lo, node.hi = True, 0, 1
     else:
         node.lo, node.hi = operator.bounds(*args)
-        node.boolean = (op == "ite" and args[1].boolean and args[2].boolean) or (
-            op == "element" and all(item.boolean for item in args[0])
-        )
+        node.boolean = op == "ite" and args[1].boolean and args[2].boolean
         if node.boolean:
             node.lo, node.hi = 0, 1
     return store.recent.setdefault(args, node)
+
+
+def _lookup(node: Expr, items: Exprs, shape: tuple[int, ...], indices: tuple[Expr, ...]) -> Expr:
+    """The rest of `make` for an `element`. It takes no step for each item if their array was just seen."""
+    items, contains, depth, node.boolean, span = _summary_of(items)
+    node.args = items, shape, indices
+    for index in indices:
+        contains, depth = contains | index.contains, max(depth, index.depth)
+    node.contains, node.depth = contains | OPERATORS["element"].bit, depth + 1
+    node.lo, node.hi = (0, 1) if node.boolean else of_element(items, shape, indices, span)
+    return _NODES["element"].recent.setdefault(node.args, _NODES["element"].retired.get(node.args, node))
+
+
+class _Summary(NamedTuple):
+    items: Exprs  # as the node holds them
+    contains: int
+    depth: int
+    boolean: bool
+    span: tuple[int, int] | None
+
+
+@lru_cache(maxsize=256)
+def _summary_of(items: Exprs) -> _Summary:
+    items = items if type(items) is ConstantArray else array_of(items)
+    if type(items) is ConstantArray:
+        return _Summary(items, 0, 0, not len(items), items.span if len(items) else None)
+    contains = reduce(or_, set(map(attrgetter("contains"), items)))
+    boolean = all(map(attrgetter("boolean"), items))
+    return _Summary(items, contains, max(map(attrgetter("depth"), items)), boolean, of_any(items))
 
 
 def is_truth(node: Expr) -> bool:
@@ -205,7 +250,7 @@ def is_truth(node: Expr) -> bool:
     return node.boolean or (node.op in ("var", "integer") and node.lo == 0 and node.hi == 1)
 
 
-def array_of(items: Exprs) -> tuple[Expr, ...]:
+def array_of(items: Exprs) -> Exprs:
     """The items as an `element` node holds them: as a `ConstantArray` if all are integer constants."""
     if any(map(attrgetter("contains"), items)) or any(map(attrgetter("boolean"), items)):
         return tuple(items)
@@ -295,6 +340,7 @@ def release_unused_nodes() -> None:
     stores: list[Store[Any, Expr]] = [_CONSTANTS, *_NODES.values()]
     if sum(len(store.recent) for store in stores) > _FEW_NODES:
         _NEGATIONS.clear()
+        _summary_of.cache_clear()
         for store in stores:
             store.retire()
 

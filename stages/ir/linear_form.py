@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from heapq import heappop, heappush
+from operator import attrgetter
 
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, Var, weighted
@@ -41,7 +42,16 @@ def _summands(node: Expr) -> tuple[tuple[int, ...], tuple[Expr, ...]] | None:
     return ((factor,), (varying[0],)) if len(varying) == 1 else None
 
 
+_LONG, _SIZE = 24, attrgetter("domain.size")
 _MAY_BE_LINEAR = frozenset({"sum", "wsum", "sub", "neg", "mul"})
+
+
+def _as_plain_terms(weights: tuple[int, ...], items: tuple[Expr, ...], scale: int) -> Terms | None:
+    """For items that are different variables, none of them fixed, with no step in Python for each."""
+    if set(map(type, items)) != {Var} or 1 in map(_SIZE, items):
+        return None
+    terms = dict(zip(items, weights if scale == 1 else [scale * weight for weight in weights], strict=True))
+    return terms if len(terms) == len(items) else None
 
 
 def linear_form(plus: Expr, minus: Expr | None = None) -> tuple[Terms, int]:
@@ -58,6 +68,8 @@ def linear_form(plus: Expr, minus: Expr | None = None) -> tuple[Terms, int]:
     weights: tuple[int, ...] = (1,) if minus is None else (1, -1)
     items: tuple[Expr, ...] = (plus,) if minus is None else (plus, minus)
     while True:
+        if len(items) > _LONG and not terms and (plain := _as_plain_terms(weights, items, scale)):
+            terms, weights, items = plain, (), ()
         for weight, item in zip(weights, items):  # noqa: B905  (`strict` doubles the cost of this call)
             if item.lo == item.hi:
                 constant += scale * weight * item.lo

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from stages.ir.expr import Expr, mapped_args
+from stages.ir.expr import ConstantArray, Expr, Exprs, mapped_args
 from stages.ir.families import Family
 from stages.ir.model import Model
 
@@ -18,12 +18,21 @@ def rewriter(
     A node is rebuilt if an operand has changed, or if its operator is `always`.
     """
 
+    arrays: dict[Exprs, Exprs] = {}  # many lookups have the same long one
+
+    def of_lookup(items: Exprs, shape: tuple[int, ...], indices: Exprs) -> tuple[Any, ...]:
+        new = items if type(items) is ConstantArray else arrays.get(items)
+        if new is None:
+            new = tuple([walk(item) for item in items])
+            new = arrays[items] = items if new == items else new
+        return new, shape, tuple([walk(index) for index in indices])
+
     def walk(node: Expr) -> Expr:
         result = known.get(node)
         if result is None:
             if not node.args or not node.contains & containing:
                 return node
-            args = mapped_args(node, walk)
+            args = of_lookup(*node.args) if node.op == "element" else mapped_args(node, walk)
             result = known[node] = node if args == node.args and node.op != always else rebuild(node.op, args)
         return result
 

@@ -21,8 +21,8 @@ def ranks_in(domain: Domain, values: Array) -> tuple[Array, Array]:
     members = domain.values
     if not domain.has_holes and members.dtype != object:
         return values - domain.lo, (values >= domain.lo) & (values <= domain.hi)
-    ranks = np.minimum(np.searchsorted(members, values), domain.size - 1)
-    return ranks, members[ranks] == values
+    ranks = members[:-1].searchsorted(values)
+    return ranks, members.take(ranks) == values
 
 
 def _ranked(table: Table, domains: tuple[Domain, ...]) -> tuple[Array, Array]:

@@ -28,6 +28,22 @@ class Propagator:
         raise NotImplementedError
 
 
+class ArrayDomains:
+    """Those of an array's items at some moment. Item k has `different[kinds[k]]`."""
+
+    __slots__ = ("different", "each", "kinds")
+
+    def __init__(self, each: tuple[Domain, ...]) -> None:
+        places: dict[Domain, int] = {}
+        objects = dict(zip(map(id, each), each, strict=True))  # hashing every item would be a call in Python
+        kind_of = {key: places.setdefault(domain, len(places)) for key, domain in objects.items()}
+        self.each, self.different, self.kinds = (
+            each,
+            list(places),
+            list(map(kind_of.__getitem__, map(id, each))),
+        )
+
+
 class Domains:
     def __init__(self, tuning: Tuning) -> None:
         self.tuning = tuning
@@ -36,6 +52,8 @@ class Domains:
         self.remembered: dict[Hashable, Any] = {}  # what a propagator found for these inputs
         self.listed = cache(Domain.of)  # many constraints have the same list of values
         self._touched: list[Var] = []
+        self._changes = 0
+        self._arrays: dict[Exprs, tuple[int, ArrayDomains]] = {}  # each with the changes that it has seen
 
     def of(self, x: Var) -> Domain:
         return self.narrowed.get(x, x.domain)
@@ -60,6 +78,15 @@ class Domains:
             return tuple(map(self.narrowed.get, variables, map(attrgetter("domain"), variables)))
         return tuple(map(self.values, items))
 
+    def of_array(self, items: Exprs) -> ArrayDomains:
+        """The same object for as long as no item's domain changes."""
+        seen, known = self._arrays.get(items, (-1, None))
+        if known is None or seen != self._changes:
+            each = self.of_items(items)
+            known = known if known and known.each == each else ArrayDomains(each)
+            self._arrays[items] = self._changes, known
+        return known
+
     def narrow(self, x: Var, domain: Domain) -> None:
         """`domain` is a subset of the present one."""
         if domain.size < self.of(x).size:
@@ -67,6 +94,7 @@ class Domains:
                 raise Contradiction
             self.narrowed[x] = domain
             self._touched.append(x)
+            self._changes += 1
 
     def keep(self, node: Expr, allowed: Domain) -> bool:
         """Let the node take only these values. Returns whether the domains alone now ensure that."""

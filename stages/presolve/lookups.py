@@ -1,14 +1,14 @@
 """The propagator of `element`."""
 
 from collections.abc import Sequence
-from itertools import chain, compress
+from itertools import chain
 from math import prod
 
 from stages.ir.domain import Domain
 from stages.ir.expr import ConstantArray, Expr, make
 from stages.ir.linear_form import linear_form, solved_for
 from stages.nested.cells import cells_at
-from stages.presolve.domains import Domains
+from stages.presolve.domains import ArrayDomains, Domains
 
 
 def with_lookup_alone(equation: Expr) -> Expr | None:
@@ -27,20 +27,17 @@ def prune_element(node: Expr, domains: Domains) -> None:
     lookup, result = node.args if node.args[0].op == "element" else node.args[::-1]
     items, shape, indices = lookup.args
     allowed, places = domains.values(result), tuple([domains.values(index) for index in indices])
-    values = items if type(items) is ConstantArray else domains.of_items(items)
-    # Many lookups have the same array, and the same domains. The entry keeps those, and so their ids, alive.
-    key = values if type(values) is ConstantArray else tuple(map(id, values)), shape, places, allowed
+    values = items if type(items) is ConstantArray else domains.of_array(items)
+    key = values, shape, places, allowed  # many lookups have the same array, and the same domains
     if key not in domains.remembered:
-        domains.remembered[key] = _pickable(values, shape, places, allowed), values
-    for part, old, new in zip(
-        (result, *indices), (allowed, *places), domains.remembered[key][0], strict=True
-    ):
+        domains.remembered[key] = _pickable(values, shape, places, allowed)
+    for part, old, new in zip((result, *indices), (allowed, *places), domains.remembered[key], strict=True):
         if new.size < old.size:
             domains.keep(part, new)
 
 
 def _pickable(
-    items: ConstantArray | tuple[Domain, ...], shape: Sequence[int], places: Sequence[Domain], allowed: Domain
+    items: ConstantArray | ArrayDomains, shape: Sequence[int], places: Sequence[Domain], allowed: Domain
 ) -> list[Domain]:
     places = [domain.within(0, length - 1) for length, domain in zip(shape, places, strict=True)]
     cells = cells_at(shape, places)
@@ -49,11 +46,10 @@ def _pickable(
         possible = {value for value in set(map(values.__getitem__, cells)) if value in allowed}
         live, reached = [cell for cell in cells if values[cell] in possible], Domain.of(possible)
     else:
-        picked = list(map(items.__getitem__, cells))
-        different = dict(zip(map(id, picked), picked, strict=True))
-        meeting = {key: domain for key, domain in different.items() if domain.meets(allowed)}
-        live = list(compress(cells, map(meeting.__contains__, map(id, picked))))
-        ranges = chain.from_iterable([domain.ranges for domain in meeting.values()])
+        meets = [domain.meets(allowed) for domain in items.different]
+        live = cells if all(meets) else [cell for cell in cells if meets[items.kinds[cell]]]
+        kinds = set(map(items.kinds.__getitem__, live))
+        ranges = chain.from_iterable([items.different[kind].ranges for kind in kinds])
         reached = allowed if allowed.size == 1 and live else allowed & Domain.union(set(ranges))
     if len(live) < len(cells):
         strides = [prod(shape[axis + 1 :]) for axis in range(len(shape))]

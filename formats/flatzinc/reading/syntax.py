@@ -18,7 +18,9 @@ from stages.signature import suggestion
 
 _STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*+"|%[^\n]*|/\*[^*]*+(?:\*(?!/)[^*]*+)*+(?:\*/)?')
 _NAME = r"[^\W\d]\w*+"
-_CONSTRAINT = re.compile(rf"constraint\s+({_NAME})\s*\(([^()]*+)\)\s*+(::.*)?", re.DOTALL)
+_CONSTRAINT = re.compile(  # most calls have no annotation but the one that is spelled out here
+    rf"constraint\s+({_NAME})\s*\(([^()]*+)\)\s*+(?:::\s*+defines_var\((\w++)\)|(::.*))?", re.DOTALL
+)
 _DECLARATION = re.compile(
     rf"(?:array\s*+\[([^\]]*+)\]\s*+of\s++)?(var\b\s*+)?([^:]++):\s*+({_NAME})\s*+(::[^=]*+)?(?:=(.*))?",
     re.DOTALL,
@@ -27,7 +29,6 @@ _SOLVE = re.compile(r"solve\b(?:\s*::.*)?\s*\b(?:satisfy\s*|(minimize|maximize)\
 _ARGUMENT = re.compile(
     r"\s*+((?:[^,\[\]{}]++|\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\]|\{[^{}]*+\})++)(?:,|\Z)|(.+)", re.DOTALL
 )
-_ARRAY = re.compile(r"\[((?:[^\[\]]++|\[[^\[\]]*+\])*+)\]\s*+(?:,|\Z)")
 _KEYWORD = re.compile(r"(?:solve|predicate|constraint)\b")
 _INTEGER = re.compile(r"[+-]?(?:[0-9]{1,3000}|0x[0-9A-Fa-f]{1,2000}|0o[0-7]{1,3000})")
 _FLOAT = re.compile(r"[+-]?[0-9]{1,400}(?:\.[0-9]{1,400})?(?:[eE][+-]?[0-9]{1,3})?")
@@ -120,16 +121,20 @@ class _Values(dict[str, Any]):
 
     def listed(self, text: str) -> list[Any]:
         """The values in a list of arguments."""
+        if "{" in text:
+            return [self.of(item) for item in _arguments(text)]
+        value_of, (before, *arrays) = self.__getitem__, text.split("[")
         found: list[Any] = []
-        while (start := text.find("[")) >= 0:
-            before, array = text[:start].rstrip(), _ARRAY.match(text, start)
-            if not array or before[-1:] not in ",":  # an item of an array, or a mistake
-                return found + [self.of(item) for item in _arguments(text)]
-            if before:
-                found += map(self.__getitem__, _split(before))
-            found.append(tuple(map(self.__getitem__, _split(array[1]))))
-            text = text[array.end() :]
-        found += map(self.__getitem__, _split(text))
+        for count, part in enumerate(arrays, 1):
+            *words, gap = before.split(",")
+            items, bracket, after = part.partition("]")
+            stray, comma, before = after.partition(",")
+            if not bracket or (gap + stray).strip() or not (comma or count == len(arrays)):
+                return [self.of(item) for item in _arguments(text)]  # an item of an array, or a mistake
+            found += map(value_of, words)
+            found.append(tuple(map(value_of, _split(items))) if items else ())
+        if before:
+            found += map(value_of, _split(before))
         return found
 
 
@@ -179,7 +184,7 @@ class _Parser:
     def take(self, statement: str, line: int) -> None:
         if found := _CONSTRAINT.fullmatch(statement):
             self._constraint(found, line)
-        elif _KEYWORD.match(statement):
+        elif not statement.startswith("var ") and _KEYWORD.match(statement):
             self._other(statement)
         elif found := _DECLARATION.fullmatch(statement):
             self._declaration(found, line)
@@ -187,8 +192,8 @@ class _Parser:
             raise BadInput(f"cannot read the item {quoted(' '.join(statement[:200].split()))}", _IF_MINIZINC)
 
     def _constraint(self, found: re.Match[str], line: int) -> None:
-        name, text, annotations = found.groups()
-        defines, label = None, ""
+        name, text, defined, annotations = found.groups()
+        defines, label = defined and self.values[defined], ""
         if annotations:
             if defined := _DEFINES.search(annotations):
                 defines = self.values[defined[1]]

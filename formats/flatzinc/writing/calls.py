@@ -146,9 +146,13 @@ class Calls:
     def _constants(self, values: Sequence[int], _: int) -> str:
         return self._data(values, (min(values), max(values)))
 
-    def _data(self, values: Sequence[int], span: tuple[int, int]) -> str:
+    def _data(self, values: Sequence[int] | Array, span: tuple[int, int]) -> str:
         self.largest = max(self.largest, -span[0], span[1])
-        text = orjson.dumps(values).decode() if self.largest < 2**63 else str(list(values))
+        text = (
+            orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+            if max(map(abs, span)) < 2**63
+            else str(list(values))
+        )
         return self._array("int", text, len(values))
 
     def _literals(self, items: Exprs, _: int) -> str:
@@ -161,7 +165,7 @@ class Calls:
 
     def _named_array(self, items: Exprs, shift: int) -> str:
         if type(items) is ConstantArray and not shift:
-            return self._data(items.values, items.span)
+            return self._data(items.values if items.numbers.dtype == object else items.numbers, items.span)
         return self._array("var int", _listed([self._integer(item, shift) for item in items]), len(items))
 
     def _array(self, kind: str, text: str, length: int) -> str:

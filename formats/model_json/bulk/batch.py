@@ -103,19 +103,7 @@ def _tables(items: Grid) -> list[Any]:
     different = distinct(rows)
     cells = items.base[different]
     if items.source is INTEGERS:
-        tables: list[Any] = _constant_rows(cells)
+        tables: list[Any] = list(map(ConstantArray.of, cells))
     else:
         tables = _tuples([Grid(items.source, cells)])
     return [tables[place] for place in np.searchsorted(different, rows).tolist()]
-
-
-def _constant_rows(cells: Array) -> list[ConstantArray]:
-    """A large matrix repeats its values. Its rows then share one Python integer for each."""
-    least, greatest = int(cells.min(initial=0)), int(cells.max(initial=0))
-    if greatest - least >= cells.size:
-        return list(map(ConstantArray.of, cells.tolist()))
-    shared = np.arange(least, greatest + 1).astype(object)
-    rows = [ConstantArray.of(shared[row].tolist()) for row in (cells - least).astype(np.int64, copy=False)]
-    for row, lo, hi in zip(rows, cells.min(axis=1).tolist(), cells.max(axis=1).tolist(), strict=True):
-        row.span = lo, hi
-    return rows

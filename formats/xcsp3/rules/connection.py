@@ -9,7 +9,7 @@ from formats.xcsp3.functions import Condition, belongs
 from formats.xcsp3.parts import Items, Parts, reads
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
-from stages.ir.expr import Expr, array_of, const, make
+from stages.ir.expr import Expr, Exprs, array_of, const, make
 from stages.ir.linear_form import domain_of
 from stages.signature import call
 
@@ -24,7 +24,7 @@ def _lookup(items: Items, shape: tuple[int, ...], indices: Items, condition: Con
             yield belongs(index, Domain.between(0, length - 1))
 
 
-def _cells_of_list(parts: Parts) -> Items:
+def _cells_of_list(parts: Parts) -> Exprs:
     return array_of(parts.items("list"))
 
 
@@ -63,7 +63,7 @@ def _matrix_element(parts: Parts, condition: Condition) -> Iterator[Expr]:
     yield from _lookup(cells, shape, (row, column), condition)
 
 
-def _cells_of_matrix(parts: Parts) -> tuple[Items, tuple[int, int]]:
+def _cells_of_matrix(parts: Parts) -> tuple[Exprs, tuple[int, int]]:
     rows = parts.matrix("matrix")
     return array_of([cell for line in rows for cell in line]), (len(rows), len(rows[0]) if rows else 0)
 

@@ -15,7 +15,13 @@ def encode(pattern: Tuples, relation: Relation) -> bool:
     if relation.matrix is None:
         return False
     for column, matrix in enumerate((relation.matrix, relation.matrix.T)):
-        mine, theirs = np.nonzero(matrix)
-        partners, goes_with_all = pattern.firsts[1 - column] + theirs, np.asarray(matrix.all(axis=1))
-        pattern.each_needs(pattern.values(column), mine, partners, unless=goes_with_all)
+        mine, theirs = matrix.shape
+        # A line for each clause, with a place for its head, each partner and its end.
+        literals = np.zeros((mine, theirs + 2), dtype=np.int32)
+        literals[:, 0], literals[:, 1:-1] = -pattern.values(column), pattern.values(1 - column)
+        present = np.ones(literals.shape, dtype=bool)
+        present[:, 1:-1] = matrix
+        goes_with_all = matrix.all(axis=1)
+        present[goes_with_all] = False
+        pattern.ended(literals[present], mine - np.count_nonzero(goes_with_all))
     return True

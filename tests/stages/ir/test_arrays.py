@@ -7,6 +7,7 @@ import pytest
 
 from stages.ir.arrays import classes_of, components_of, cuts_of, sum_segments
 from stages.ir.encodings import BITS, Encodings
+from stages.ir.expr import ConstantArray, array_of, const
 from stages.ir.variables import Encoding
 
 
@@ -57,3 +58,10 @@ def test_components_agree_with_merging_sets(seed):
         for node in merged:
             sets[node] = merged
     assert components_of(30, *edges).tolist() == [min(members) for members in sets]
+
+
+def test_equal_constant_arrays_are_one_however_they_were_given():
+    for values in ([3, -1, 3], [2**61, 5], [2**70, 0]):
+        array = ConstantArray.of(values)
+        assert array is ConstantArray.of(np.array(values)) is array_of([const(value) for value in values])
+        assert [item.lo for item in array] == values and array.span == (min(values), max(values))
