@@ -14,7 +14,7 @@ from stages.ir.linear_form import domain_of
 from stages.signature import call
 
 
-def _lookup(items: Items, shape: tuple[int, ...], indices: Items, condition: Condition) -> Iterator[Expr]:
+def _lookup(items: Exprs, shape: tuple[int, ...], indices: Exprs, condition: Condition) -> Iterator[Expr]:
     if not items:
         raise BadInput("an empty list has no item to pick")
     picked = make("element", (items, shape, indices))

@@ -97,6 +97,7 @@ def test_an_unbounded_variable_gets_the_bounds_that_follow():
         ("constraint int_lin_le([x], [x], 1);", "`int_lin_le`: argument 1 must be an array of constants"),
         ("constraint int_lin_eq([1, 2], [x], 1) :: defines_var(x);", "`int_lin_eq`: 2 coefficients for 1"),
         ("constraint int_eq(x, [1);", "cannot read `[1`"),
+        ("constraint bool_clause([][]);", "expected a value"),
         ("constraint int_eq(x, 1) :: domain", "this item does not end with `;`"),
         ("var 0..1: y :: output_var\nvar 0..1: z;", "this item does not end with `;`"),
         ("constraint x < 2;", "expected `constraint name(arguments)`"),
