@@ -10,6 +10,7 @@ import numpy as np
 from stages.catalogue.cases import Cases, related
 from stages.catalogue.forecast import Forecast
 from stages.catalogue.precedences import Precedences
+from stages.catalogue.uses import Uses
 from stages.flat.literals import Literals
 from stages.flat.pattern import Pattern
 from stages.flat.room import Size, reserve
@@ -45,6 +46,7 @@ class Context:
         self.copies: dict[Expr, Expr] = {}  # the variables that `variable_for` has made
         self.exact: set[Expr] = set()  # nodes whose rule wrote both sides, though it was asked for one
         self.precedences = Precedences(model.constraints[:], model.variables, settings.tuning)
+        self.uses = Uses([*model.constraints, model.objective or TRUE])
         self.cases = Cases()
         self.ranges = Ranges()  # within which the top-level comparisons keep their parts
         self.forecast = Forecast(model, settings)

@@ -1,6 +1,6 @@
 """Items that are all different, or all equal."""
 
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -10,13 +10,17 @@ from stages.catalogue.entry import decomposes, entry
 from stages.catalogue.lookups import values_of
 from stages.catalogue.meetings import Meetings
 from stages.catalogue.value_literals import Occurrences, Values, differences, suits_values
+from stages.flat.room import Size
 from stages.ir.algebra import (
     all_of,
+    any_of,
     eq,
+    iff,
     ite,
     maximum,
     member,
     ne,
+    total,
 )
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const
 from stages.ir.linear_form import view_of
@@ -41,6 +45,33 @@ def pairwise_different(at: Context, xs: Exprs, exempt: Values = ()) -> Expr:
     at.expect(differences(at, xs, meetings.count))
     excused = {x: member(x, exempt) for x in xs}
     return all_of([ne(x, y) | excused[x] for x, y in meetings.among(xs)])
+
+
+@decomposes("alldifferent", "rows", positive=True)
+def as_a_linear_order(at: Context, xs: Exprs) -> Expr | None:
+    """A permutation whose items are compared with each other: each is the number of items before it.
+
+        xᵢ = least + Σⱼ [xⱼ < xᵢ];  [xᵢ < xⱼ] ∧ [xⱼ < xₖ] → [xᵢ < xₖ]
+
+    The model's comparisons are these same literals, whose big-M rows alone say next to nothing. The rows by
+    value are added only if something else tests the values.
+
+    Size: n²/2 comparisons and n³/3 clauses. Propagation: checking.
+    """
+    if not at.can.relaxation or not 2 < len(xs) <= at.tuning.ordered_items:
+        return None
+    least, numbers = min(x.lo for x in xs), {view[1].number for view in map(view_of, xs) if view}
+    is_permutation = max(x.hi for x in xs) - least + 1 == len(xs)
+    if not is_permutation or not numbers or at.uses.compared_pairs(numbers) < len(numbers):
+        return None
+    at.expect(Size(literals=len(xs) ** 3, nodes=len(xs) ** 3 // 3))
+    by_values = at_most_one_row_each(at, xs) if at.uses.tests_values(numbers) else None
+    apart = [iff(x < y, x <= y) if x is not y else FALSE for x, y in combinations(xs, 2)]
+    places = [eq(x, total([y < x for y in xs]) + least) for x in xs]
+    triples = [*combinations(xs, 3), *combinations(xs[::-1], 3)]
+    return all_of(
+        [by_values or TRUE, *apart, *places, *[any_of((x < y, y < z, z < x)) for x, y, z in triples]]
+    )
 
 
 @decomposes("alldifferent", "linear", positive=True)

@@ -1,13 +1,15 @@
 """Tasks on resources, and boxes."""
 
+from itertools import combinations, permutations
+
 from stages.catalogue.context import Context, typical_size
 from stages.catalogue.entry import decomposes, entry
 from stages.catalogue.meetings import Meetings
 from stages.catalogue.resources import limit_load
 from stages.catalogue.tasks import Task, are_crowded, meetings_of, start_values
 from stages.flat.room import Size
-from stages.ir.algebra import all_of, any_of, ite, total
-from stages.ir.expr import TRUE, Expr, Exprs, const
+from stages.ir.algebra import all_of, any_of, implies, ite, total, truth, weighted
+from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const
 from stages.ir.operators import BOOLS, INT, INTS
 
 
@@ -125,6 +127,34 @@ def pairwise_apart(at: Context, start: Exprs, duration: Exprs, present: Exprs | 
     """
     tasks, sound = _tasks(start, duration, [const(1)] * len(start), present)
     return sound & _one_at_a_time(at, tasks)
+
+
+@decomposes("no_overlap", "rows", positive=True)
+def in_a_queue(at: Context, start: Exprs, duration: Exprs) -> Expr | None:
+    """A literal orders each pair, and a task waits for all that are before it (Applegate and Cook 1991).
+
+        beforeᵢⱼ → sᵢ + dᵢ ≤ sⱼ;  sⱼ ≥ earliest + Σᵢ dᵢ beforeᵢⱼ;  and likewise back from the latest end
+
+    Size: n² comparisons, and 2n rows of n terms. Propagation: checking.
+    """
+    is_fixed = all(0 < length.lo == length.hi for length in duration)
+    if not (at.can.relaxation and is_fixed and 2 < len(start) <= at.tuning.ordered_items):
+        return None
+    ends, lengths = [s + d for s, d in zip(start, duration, strict=True)], [d.lo for d in duration]
+    at.expect_comparisons(len(start) ** 2, typical_size(start), nodes_each=2)
+    before = [[FALSE] * len(start) for _ in start]
+    for i, j in combinations(range(len(start)), 2):
+        is_open = ends[i].lo <= start[j].hi and ends[j].lo <= start[i].hi
+        before[i][j] = at.variable() if is_open else truth(ends[i].lo <= start[j].hi)
+        before[j][i] = ~before[i][j]
+    earliest, latest = min(s.lo for s in start), max(end.hi for end in ends)
+    parts = [implies(before[i][j], ends[i] <= start[j]) for i, j in permutations(range(len(start)), 2)]
+    for k, leaders in enumerate(zip(*before, strict=True)):
+        parts += [
+            start[k] >= weighted(lengths, leaders, earliest),
+            ends[k] + weighted(lengths, before[k]) <= latest,
+        ]
+    return all_of(parts)
 
 
 @decomposes("no_overlap", "linear", positive=True)

@@ -9,6 +9,7 @@ from stages.ir.errors import LimitExceeded
 from stages.ir.limits import MAX_BITS
 
 Bounds = tuple[int, int]
+_SMALL = 2**29
 
 
 class Bounded(Protocol):
@@ -50,8 +51,12 @@ def of_wsum(weights: Sequence[int], items: Sequence[Bounded]) -> Bounds:
 def of_mul(*items: Bounded) -> Bounds:
     lo = hi = 1
     for item in items:
-        lo, hi = _around((lo * item.lo, lo * item.hi, hi * item.lo, hi * item.hi))
-        _refuse_past_limit(max(hi, -lo).bit_length())
+        if lo >= 0 and item.lo >= 0 and item.lo <= item.hi:
+            lo, hi = lo * item.lo, hi * item.hi
+        else:
+            lo, hi = _around((lo * item.lo, lo * item.hi, hi * item.lo, hi * item.hi))
+        if hi > _SMALL or lo < -_SMALL:
+            _refuse_past_limit(max(hi, -lo).bit_length())
     return lo, hi
 
 

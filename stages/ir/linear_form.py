@@ -81,6 +81,9 @@ def linear_form(plus: Expr, minus: Expr | None = None) -> tuple[Terms, int]:
                         constant += scale * weight * part.lo
                     else:
                         terms[part] = terms.get(part, 0) + scale * weight
+            elif item.depth == 1 and item.op == "mul" and len(item.args) == 2 and item.args[0].op == "const":
+                factor, part = item.args
+                terms[part] = terms.get(part, 0) + scale * weight * factor.lo
             elif item in nested:
                 nested[item] += scale * weight
             else:

@@ -12,6 +12,7 @@ from stages.flat.row_shapes import Shape, shapes_of
 from stages.ir.arrays import Array, offsets_of, scaled
 from stages.ir.domain import Domain
 from stages.ir.model import Model
+from stages.ir.occurrence import marked
 from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, RowBlock
 from stages.ir.variables import ALWAYS, NEVER
 from stages.nested.table_ranks import ranks_in
@@ -51,8 +52,14 @@ def onto_values(model: Model, settings: Settings) -> None:
         reserve(
             model, settings.limits, Size().plus(clause, int(counts.sum())), "--to fzn keeps each `!=` whole"
         )
-    for shape in shapes_of(rows, domains.kinds):
-        _as_clauses(model, shape, [domains.domains[kind] for kind in shape.kinds], settings.can.clauses)
+    paid = np.zeros(len(rows), dtype=bool)
+    if settings.can.relaxation and model.cost is not None:
+        paid = (rows.relations == EQUAL) & marked(model, [model.cost.variables])[np.abs(rows.guards)]
+    for shape in shapes_of(rows.select(~paid), domains.kinds):
+        both_ways = settings.can.clauses or settings.can.relaxation
+        _as_clauses(model, shape, [domains.domains[kind] for kind in shape.kinds], both_ways)
+    for shape in shapes_of(rows.select(paid), domains.kinds) if paid.any() else ():
+        _by_what_moves(model, shape, [domains.domains[kind] for kind in shape.kinds])
 
 
 def _suits_values(rows: RowBlock, model: Model, settings: Settings) -> Array:
@@ -71,7 +78,7 @@ def _suits_values(rows: RowBlock, model: Model, settings: Settings) -> Array:
 
 
 def _as_clauses(model: Model, shape: Shape, domains: list[Domain], both_ways: bool) -> None:
-    """[x = v] → [y = v] for each v is an equality already. The converse helps only unit propagation."""
+    """[x = v] → [y = v] for each v is an equality already. The converse helps propagation and bounds."""
     literals = [Literals(model).value_matrix(shape.variables[:, k], domains[k]) for k in range(2)]
     guard = [-shape.guards[:, None]] if shape.guarded else []
     for this in range(2 if shape.relation == EQUAL and both_ways else 1):
@@ -83,6 +90,20 @@ def _as_clauses(model: Model, shape: Shape, domains: list[Domain], both_ways: bo
             columns = [-literals[this], np.full_like(literals[this], NEVER)]
             columns[1][:, exists] = partners
         model.clauses.add_columns([*columns, *guard], shape.origins[:, None])
+
+
+def _by_what_moves(model: Model, shape: Shape, domains: list[Domain]) -> None:
+    """g → x = y, where the objective pays for ¬g, in its convex hull (Kleinberg and Tardos 2002).
+
+    [x = v] ∧ ¬[y = v] → movesᵥ;  Σ movesᵥ + g ≤ 1
+    """
+    own, other = (Literals(model).value_matrix(shape.variables[:, k], domains[k]) for k in range(2))
+    ranks, exists = _partners(shape, domains, 0)
+    partners, moves = np.full_like(own, NEVER), model.variables.booleans(own.size).reshape(own.shape)
+    partners[:, exists] = other[:, ranks[exists].astype(np.int64)]
+    model.clauses.add_columns((-own, partners, moves), shape.origins[:, None])
+    terms = [(1, column) for column in (*moves.T, shape.guards)]
+    model.rows.add_columns(terms, AT_MOST, 1, origins=shape.origins)
 
 
 def _partners(shape: Shape, domains: list[Domain], this: int) -> tuple[Array, Array]:

@@ -129,3 +129,52 @@ def test_tasks_in_a_chain_of_precedences_are_not_compared(precedences, pairs, ca
     )
     model = staged("decompose", variables, resource, *precedences, can=can, **settings)
     assert sum(guard != 1 for *_, guard in rows_of(model)) == 4 * pairs
+
+
+@pytest.mark.parametrize("goal", ["3 * (x != y) + (x == 2)", "(y == 1) - 2 * (x + 1 == y)", "x + (x == y)"])
+def test_an_equality_in_the_objective_keeps_the_optimum(goal):
+    tests = ["p == (x == 1)", "q == (y == 3)"]
+    staged("linearize", PQ | {"y": [0, 1, 3, 4]}, *tests, objective={"minimize": goal}, can=MIP)
+
+
+def test_variables_with_no_value_in_common_are_fully_different():
+    apart = ["(x == 1) + (x == 2) == 1", "(y == 0) + (y == 3) == 1"]
+    assert relaxed_optimum(XY, apart, "x != y") == 1
+
+
+PERMUTATION = dict.fromkeys("abcd", "1..4")
+CROSSINGS = "2 * (a < b) + 2 * (b < c) + 2 * (c < a) + (d < a)"
+
+
+@pytest.mark.parametrize(
+    "items", ["a, b, c, d", "a, 5 - b, c, d", "a, b, 2, c", "a, b, c, c", "a, b, c, d, 0"]
+)
+@pytest.mark.parametrize("use", ["{}", "a == 1 or {}", "{} and b != d and (c == 2 or d < b)"])
+def test_a_linear_order_keeps_the_permutations(items, use):
+    constraint = use.format(f"alldifferent([{items}])")
+    staged("linearize", PERMUTATION, constraint, objective={"minimize": CROSSINGS}, can=MIP)
+
+
+@pytest.mark.parametrize("members", [1, 100])
+def test_a_linear_order_has_no_cycle_of_three(members):
+    paying = [f"{x} > {y} or paid[{k}]" for k, (x, y) in enumerate(["ab", "bc", "ca", "da"])]
+    model = PERMUTATION | {"paid": {"shape": [4], "domain": "bool"}}, ["alldifferent([a, b, c, d])", *paying]
+    tuning = Tuning(family_members=members)
+    ordered, plain = (
+        unchecked("decompose", model[0], *model[1], can=MIP, presolve=True, tuning=chosen)
+        for chosen in (tuning, tuning._replace(ordered_items=0))
+    )
+    assert plain.encodings and not ordered.encodings
+    assert relaxed_optimum(PERMUTATION, model[1][:1], CROSSINGS, tuning=tuning) == 2
+
+
+@pytest.mark.parametrize("starts", ["a, b, c", "a, b + 5, c", "a, 2, c", "a, a, c", "a - 3, b, c + 4"])
+@pytest.mark.parametrize("use", ["{}", "a == 1 or {}"])
+def test_a_queue_keeps_the_schedules(starts, use):
+    constraint = use.format(f"no_overlap([{starts}], [2, 1, 2])")
+    staged("linearize", dict.fromkeys("abc", "0..4"), constraint, can=MIP)
+
+
+def test_a_queue_bounds_the_total_wait():
+    variables, constraint = dict.fromkeys("abc", "0..90"), "no_overlap([a, b, c], [5, 5, 5])"
+    assert relaxed_optimum(variables, [constraint], "a + b + c") == 15

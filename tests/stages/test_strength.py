@@ -59,6 +59,9 @@ CASES = {
         (2, "alldifferent_except([a, b, c], [0])", ANY_CONTEXT),
     ],
     "equality.at_most_one_row_each": [(3, "alldifferent([a, b, c, d])", {})],
+    "equality.as_a_linear_order": [
+        (2, "alldifferent([a, b, c]) and (a < b) + (b < c) + (c < a) >= 1", {"decomposed_for": MIP})
+    ],
     "equality.each_value_at_most_once": [(3, "alldifferent([a, b, c])", {"positive": False})],
     "equality.neighbours_equal": [(3, "allequal([a, b, c])", {})],
     "equality.equal_to_the_greatest": [(2, "allequal_except([a, b, c], [1])", {})],
@@ -105,6 +108,7 @@ CASES = {
     "scheduling.by_task": [(3, TASKS, ANY_CONTEXT)],
     "scheduling.by_rows": [(3, TASKS, {}), (2, "cumulative([a, b, c], [d, 1, 2], [1, e, 1], 2)", {})],
     "scheduling.pairwise_apart": [(4, "no_overlap([a, b, c], [2, 1, 2])", {})],
+    "scheduling.in_a_queue": [(4, "no_overlap([a, b, c], [2, 1, 2])", {"decomposed_for": MIP})],
     "scheduling.as_a_resource": [(3, "no_overlap([a, b, c], [2, 1, 1])", SORTED)],
     "scheduling.apart_on_some_axis": [(2, "no_overlap_2d([a, b, c], [d, e, f], [2, 1, 2], [1, 2, 2])", {})],
     "scheduling.level_at_each_event": [(2, "reservoir([a, b, c], [2, -1, -1], 0, 1)", {})],
