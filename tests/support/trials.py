@@ -21,6 +21,7 @@ from stages.tuning import Tuning
 from tests.support import random_options
 from tests.support.brute_force import Meaning, TooLarge, brute_force
 from tests.support.random_families import random_family_model
+from tests.support.random_idioms import random_idiom_model
 from tests.support.random_loops import as_in_python, in_floats, meaning_in_python, random_looped_model
 from tests.support.random_models import random_model
 from tests.support.thresholds import random_thresholds
@@ -54,6 +55,8 @@ class Refused(Exception):
 def random_trial(seed, route=None, format=None, families=False):
     rng, families = Random(f"trial {seed}"), families or Random(f"families {seed}").random() < 0.25
     model = random_family_model(seed) if families else random_model(seed)
+    if not families and Random(f"idioms {seed}").random() < 0.15:
+        model = random_idiom_model(f"model {seed}")
     route = route or rng.choices(list(ROUTES), list(ROUTES.values()))[0]
     format = format or random_options.random_format(rng)
     if route == "looped":

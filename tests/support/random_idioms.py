@@ -1,0 +1,98 @@
+"""Seeded random models in the idioms that have forms of their own, which `random_models` seldom draws."""
+
+from itertools import combinations, product
+from random import Random
+
+NAMES = "abcd"
+
+
+def random_idiom_model(seed):
+    rng = Random(f"idioms {seed}")
+    variables = {name: rng.choice(["0..3", "0..3", "0..3", "0..2", "1..3", [0, 1, 3]]) for name in NAMES}
+    constraints, goal = [], rng.choice(["a + d", "b - c"])
+    for idiom in rng.sample(_IDIOMS, rng.choice([1, 1, 2])):
+        parts, goal = idiom(rng, rng.sample(NAMES, len(NAMES)))
+        constraints += [
+            rng.choice(["{}", "{}", "{}", "{}", "p or ({})", "p <-> ({})"]).format(x) for x in parts
+        ]
+    model = {"variables": variables | {"p": "bool"}, "constraints": constraints}
+    return model | ({rng.choice(["minimize", "maximize"]): goal} if rng.random() < 0.8 else {})
+
+
+def _weighted(rng, terms):
+    return " + ".join(f"{rng.choice([1, 2, 3, -1, -2])} * ({term})" for term in terms)
+
+
+def _numbers(rng, count, least=0):
+    return [rng.randint(least, 3) for _ in range(count)]
+
+
+def _linear_order(rng, names):
+    pairs = [f"{x} {rng.choice(['<', '<=', '>'])} {y}" for x, y in combinations(names, 2)]
+    return [f"alldifferent([{', '.join(names)}])", " or ".join(rng.sample(pairs, 2))], _weighted(rng, pairs)
+
+
+def _machine(rng, names):
+    starts = [f"{name} + {rng.randint(-1, 1)}" for name in names[:3]]
+    return [f"no_overlap([{', '.join(starts)}], {[rng.randint(1, 2) for _ in starts]})"], _weighted(
+        rng, names
+    )
+
+
+def _project(rng, names):
+    lengths = [rng.choice([0, 1, 1, 2, names[3], "p"]) for _ in range(3)]
+    resource = (
+        f"cumulative([{', '.join(names[:3])}], [{', '.join(map(str, lengths))}], {_numbers(rng, 3, 1)}, 4)"
+    )
+    arcs = rng.sample([*combinations(range(3), 2), (2, 3), (1, 0)], 2)
+    gaps = [rng.choice([lengths[i], lengths[i], 0, 1]) for i, _ in arcs]
+    orders = [f"{names[i]} + {gap} <= {names[j]}" for (i, j), gap in zip(arcs, gaps, strict=True)]
+    return [resource, *orders], _weighted(rng, names)
+
+
+def _nearest(rng, names):
+    def item(x):
+        return rng.choice(
+            [f"abs({x} - {rng.randint(0, 3)})", f"{_numbers(rng, 4, -1)}[{x}]", f"2 * {x}", "2"]
+        )
+
+    least, other = (
+        f"{rng.choice(['min', 'max'])}({', '.join(map(item, rng.sample(names, 3)))})" for _ in "12"
+    )
+    return [f"{least} {rng.choice(['<=', '>=', '=='])} {names[0]}"], _weighted(rng, [least, other])
+
+
+def _both_sides(rng, names):
+    a, b, c, d = names
+    matrix = [_numbers(rng, 4) for _ in range(4)]
+    f = rng.choice(
+        [
+            f"max({a} - 1, {b})",
+            f"max({a}, 1) * abs({b} - {c})",
+            f"{matrix}[{a}, {b}]",
+            f"[{a}, {c}, 1, {d}][{b}]",
+            f"({a} - {b} + {c}) // 2",
+            f"ite({a} + {b} < 2, 1, ite({a} + {b} < 4, {a} + {b}, 0))",
+        ]
+    )
+    return [f"{f} + {c} <= {rng.randint(2, 5)}", f"{f} + {d} >= {rng.randint(1, 3)}"], _weighted(rng, [f, a])
+
+
+def _values(rng, names):
+    a, b, c, d = names
+    parts = [
+        f"{_numbers(rng, 4)}[{a}] == {b}",
+        f"{c} < {d} or {c} + {d} != {rng.randint(1, 4)}",
+        f"{b} == 1 or {c} == 2 or {d} == 1",
+        f"xor([p, {a} == 1, {b} < 2, {c} == {d}, {d} == 2, {a} > 1])",
+    ]
+    return rng.sample(parts, 3), _weighted(rng, [f"{b} != {c}", f"{c} + 1 == {d}", f"{b} == 2"])
+
+
+def _table_on_bits(rng, names):
+    rows = [list(row) for row in product([0, 1], repeat=7) if rng.random() < 0.5]
+    bits = [*[f"{name} >= 2" for name in names], f"{names[0]} == 1", f"{names[1]} < {names[2]}", "p"]
+    return [f"table([{', '.join(bits)}], {rows})"], _weighted(rng, names)
+
+
+_IDIOMS = [_linear_order, _machine, _project, _nearest, _both_sides, _values, _table_on_bits]
