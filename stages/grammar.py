@@ -9,11 +9,12 @@ import numpy as np
 
 from stages.catalogue import OPERATORS
 from stages.flat.integers import integers_of, occurring
-from stages.ir.expr import Expr, nodes_under, operands
+from stages.ir.expr import Expr, operands
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.operators import CORE, PARTIAL, mask
 from stages.ir.rows import AT_MOST, EQUAL, REIFIED
 from stages.ir.variables import ALWAYS
+from stages.ir.walks import nodes_under
 from stages.nested.partial import PARTIAL_BITS, risky_arguments
 from stages.settings import CARDINALITY, INDICATOR, Settings
 

@@ -10,7 +10,7 @@ import pytest
 
 from formats.registry import OUTPUTS
 from stages.catalogue import OPERATORS
-from stages.ir.expr import nodes_under
+from stages.ir.walks import nodes_under
 from tests.support import random_options
 from tests.support.brute_force import brute_force
 from tests.support.random_models import random_model

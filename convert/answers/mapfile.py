@@ -24,11 +24,12 @@ from stages.ir.arrays import Array, distinct
 from stages.ir.domain import Domain
 from stages.ir.encodings import BITS, CARRIERS
 from stages.ir.errors import BadInput
-from stages.ir.expr import CONSTANT_LEAVES, Expr, is_truth, nodes_under
+from stages.ir.expr import CONSTANT_LEAVES, Expr, is_truth
 from stages.ir.limits import Limits
 from stages.ir.model import Model, Source
 from stages.ir.occurrence import named
 from stages.ir.operators import mask
+from stages.ir.walks import nodes_under
 
 VERSION = 2  # it adds `Goal.scale` and `Goal.ranked`; a map that needs neither is written as version 1
 SUFFIX = ".map.json"

@@ -16,11 +16,12 @@ from convert.solution import Solution
 from formats.reading.json_objects import without_repeats
 from stages.evaluator import Evaluator
 from stages.ir.errors import BadInput, CheckFailed, SolverFailed, counted
-from stages.ir.expr import Expr, Var, const, make, variables_under
+from stages.ir.expr import Expr, Var, const, make
 from stages.ir.layout import cells_from
 from stages.ir.limits import Limits
 from stages.ir.model import OBJECTIVE, Model, Objective, cell_names
 from stages.ir.objectives import ranked_objectives
+from stages.ir.walks import variables_under
 from stages.signature import suggestion
 
 _NOT_BLANK = re.compile(r"[^ \t\n\r]")  # JSON has no other blanks

@@ -13,8 +13,9 @@ from convert.compiling.pipeline import convert_model
 from convert.options import Options
 from stages.flat.integers import occurring
 from stages.ir.arrays import Array, distinct
-from stages.ir.expr import nodes_under, operands
+from stages.ir.expr import operands
 from stages.ir.model import OBJECTIVE, Model
+from stages.ir.walks import nodes_under
 
 
 class StageSize(NamedTuple):

@@ -1,9 +1,10 @@
 """Which format to solve through first, when the user names neither one nor a solver."""
 
 from stages.ir.arrays import magnitude
-from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, nodes_under
+from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS, SUMS, mask
+from stages.ir.walks import nodes_under
 
 _LINEAR = HAS_VARIABLE | mask(*(COMPARISONS - {"ne"}), *SUMS, "mul")
 _WIDE = 100_000  # from here on Boolean encodings are weak, and a MIP solver's tolerances matter

@@ -19,8 +19,9 @@ from convert.solving.job import Deadline, Job, Tightening
 from convert.solving.written import Task
 from convert.targets.target import Target
 from formats.answering.answer import Answer
-from stages.ir.expr import const, make, variables_under
+from stages.ir.expr import const, make
 from stages.ir.model import OBJECTIVE, Model
+from stages.ir.walks import variables_under
 from stages.lift import restart
 from stages.satisfaction import with_bound, without_objective
 

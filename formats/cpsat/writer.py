@@ -32,11 +32,11 @@ from formats.writing.solver_file import SolverFile
 from formats.writing.value_literals import value_literals
 from stages.flat.literals import Literals
 from stages.ir.arrays import Array, integers
-from stages.ir.expr import variables_under
 from stages.ir.model import Model
 from stages.ir.occurrence import marked, reported
 from stages.ir.rows import AT_MOST, EQUAL, REIFIED, RowBlock
 from stages.ir.variables import ALWAYS
+from stages.ir.walks import variables_under
 
 _HEADER = b"# proto-file: ortools/sat/cp_model.proto\n# proto-message: operations_research.sat.CpModelProto\n"
 _LEAST, _GREATEST = b"-9223372036854775808", b"9223372036854775807"  # CP-SAT takes them as infinite

@@ -15,12 +15,13 @@ from formats.writing.restored_decimals import Divisors, decimals
 from formats.writing.solver_file import SolverFile
 from stages.ir.arrays import Array, integers, ranges_from
 from stages.ir.domain import Domain
-from stages.ir.expr import Expr, make, mapped_args, variables_under
+from stages.ir.expr import Expr, make, mapped_args
 from stages.ir.linear_form import view_of
 from stages.ir.model import Model
 from stages.ir.objectives import each_named
 from stages.ir.rows import EQUAL, Cost, RowBlock
 from stages.ir.variables import ALWAYS, Encoding
+from stages.ir.walks import variables_under
 
 _WIDTH = 200  # CPLEX reads lines of up to 560 characters
 
@@ -103,7 +104,7 @@ def _rows(naming: Naming, rows: RowBlock, divisors: Divisors) -> Iterator[bytes]
     names = RowNames(naming, rows.origins)
     for some, terms in ragged_pieces(rows.lengths):
         lengths = rows.lengths[some]
-        factors = decimals(rows.weights[terms], divisors.of_terms(some, lengths), b" + ", b" - ")
+        factors = _factors(rows.weights[terms], divisors.of_terms(some, lengths))
         yield lines(
             naming.headings(rows.origins, some),
             b" ",
@@ -115,6 +116,15 @@ def _rows(naming: Naming, rows: RowBlock, divisors: Divisors) -> Iterator[bytes]
             decimals(rows.bounds[some], divisors.of_rows(some)),
             b"\n",
         )
+
+
+def _factors(weights: Array, divisors: Array | int) -> Text:
+    """A factor of 1 is only its sign."""
+    signs, is_unit = either(weights < 0, b" -", b" +"), np.abs(weights) == divisors
+    if is_unit.all():
+        return signs
+    factors = decimals(weights, divisors, b" + ", b" - ")
+    return np.where(is_unit, signs, factors) if is_unit.any() else factors
 
 
 def _indicators(naming: Naming, guards: Array) -> Text | bytes:

@@ -131,7 +131,8 @@ class Printer:
         if len(node.args) < 3:
             return None
         if set(map(type, node.args)) == {Var}:
-            return " + ".join(map(self.text, node.args)), SUM
+            labels = self._labels
+            return " + ".join([labels.get(x.number) or f"${x.number}" for x in node.args]), SUM
         return " ".join(
             [self._tighter(node.args[0], SUM), *[self._term(item) for item in node.args[1:]]]
         ), SUM

@@ -15,10 +15,11 @@ import numpy as np
 from formats.notation.statements import Statements, Term, comparison, junction, total
 from stages.ir.algebra import negation
 from stages.ir.arrays import Array, distinct, owners_of
-from stages.ir.expr import HAS_VARIABLE, Expr, Var, make, nodes_under, operands, variables_under
+from stages.ir.expr import HAS_VARIABLE, Expr, Var, make, operands
 from stages.ir.linear_form import linear_form
 from stages.ir.model import OBJECTIVE
 from stages.ir.operators import COMPARISONS
+from stages.ir.walks import nodes_under, variables_under
 
 _ROUNDS = 12
 _MOST_STATEMENTS = 40  # that one meaning is put together from

@@ -9,9 +9,9 @@ from formats.writing.dialect import Dialect
 from formats.writing.numbering import Numbering
 from stages.ir.arrays import Array, distinct, magnitude, offsets_of, sum_segments
 from stages.ir.errors import CannotHold
-from stages.ir.expr import variables_under
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.rows import RowBlock
+from stages.ir.walks import variables_under
 
 INT32 = 2**31 - 1
 INT64 = 2**63 - 1

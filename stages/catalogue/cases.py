@@ -9,12 +9,8 @@ import numpy as np
 from stages.ir.algebra import any_of, eq, negation
 from stages.ir.arrays import SAFE, Array, groups_of
 from stages.ir.expr import Expr, Exprs, Var
-from stages.ir.families import DATA, INTEGER, LITERAL, Family, Slot
+from stages.ir.families import CONSTANT_LEAF, LITERAL, SLOT_FOR, Family, Slot, kind_of_variable
 from stages.nested.polarity import BOTH, POSITIVE
-
-# A 0/1 integer is a kind of its own, since `flatten` turns comparisons of those into logic.
-_KINDS = (DATA, INTEGER, INTEGER, LITERAL)
-_CONSTANT, _INTEGER, _BINARY, _BOOLEAN = range(len(_KINDS))
 
 
 def related(result: Expr, value: Expr, polarity: int) -> Expr:
@@ -58,9 +54,9 @@ class Cases:
             item_kinds, item_codes = _encoded(columns.items)
             matrix = np.vstack((*columns.picks, result_codes, item_codes))
             spread = np.array(origins, dtype=np.int32).repeat(counts)
-            for some in groups_of(result_kinds * len(_KINDS) + item_kinds):
+            for some in groups_of(result_kinds * len(SLOT_FOR) + item_kinds):
                 picks = [Slot(LITERAL, 0, 1) for _ in range(indices)]
-                result, item = (Slot(_KINDS[kinds[some[0]]], 0, 1) for kinds in (result_kinds, item_kinds))
+                result, item = (Slot(SLOT_FOR[kinds[some[0]]], 0, 1) for kinds in (result_kinds, item_kinds))
                 template = any_of([*map(negation, picks), related(result, item, polarity)])
                 yield Family(template, [*picks, result, item], matrix[:, some], spread[some])
 
@@ -73,6 +69,4 @@ def _encoded(leaves: Exprs) -> Array:
 
 
 def _code_of(leaf: Expr) -> tuple[int, int]:
-    if type(leaf) is not Var:
-        return _CONSTANT, leaf.lo
-    return _BOOLEAN if leaf.boolean else _BINARY if leaf.domain.binary else _INTEGER, leaf.number
+    return (kind_of_variable(leaf), leaf.number) if type(leaf) is Var else (CONSTANT_LEAF, leaf.lo)

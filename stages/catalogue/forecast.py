@@ -5,9 +5,10 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from stages.flat.room import Size, TooLarge, allowance, require_room, size_of_model
-from stages.ir.expr import FALSE, ConstantArray, Expr, Exprs, Var, mapped_args, nodes_under, operands
+from stages.ir.expr import FALSE, ConstantArray, Expr, Exprs, Var, mapped_args, operands
 from stages.ir.model import Model
 from stages.ir.operators import mask
+from stages.ir.walks import nodes_under
 from stages.nested.rewrite import conjuncts
 from stages.settings import Settings
 

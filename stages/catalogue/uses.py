@@ -3,10 +3,11 @@
 from collections.abc import Collection
 from functools import cached_property
 
-from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Exprs, Var, nodes_under, operands
+from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Exprs, Var, operands
 from stages.ir.families import INTEGER, Family
 from stages.ir.linear_form import linear_form
 from stages.ir.operators import CORE
+from stages.ir.walks import nodes_under
 
 _ORDERS = frozenset({"le", "lt", "ge", "gt"})
 _BLIND_TO_VALUES = (CORE - {"member"}) | {"alldifferent", "abs", "min", "max", "ite", "mul"}

@@ -8,9 +8,10 @@ import numpy as np
 
 from stages.columns.gathering import add_family
 from stages.ir.arrays import Array
-from stages.ir.expr import Expr, Var, variables_under
+from stages.ir.expr import Expr, Var
 from stages.ir.families import INTEGER, LITERAL, Family, Slot, instantiated
 from stages.ir.model import Model
+from stages.ir.walks import variables_under
 from stages.tuning import Tuning
 
 

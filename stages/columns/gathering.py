@@ -15,7 +15,17 @@ from stages.columns.templates import COUNTS, TABLES, TEMPLATE_OPERATORS, has_sim
 from stages.ir.arrays import Array, classes_of, groups_of
 from stages.ir.errors import LimitExceeded
 from stages.ir.expr import HAS_VARIABLE, Expr, Var, make, operands
-from stages.ir.families import DATA, INTEGER, LITERAL, Family, Slot
+from stages.ir.families import (
+    BOOLEAN_LEAF,
+    CONSTANT_LEAF,
+    DATA,
+    INTEGER,
+    LITERAL,
+    SLOT_FOR,
+    Family,
+    Slot,
+    kind_of_variable,
+)
 from stages.ir.model import Model
 from stages.ir.operators import mask
 from stages.ir.variables import ALWAYS, NEVER, Variables
@@ -77,21 +87,20 @@ def gather(model: Model, tuning: Tuning, operators: frozenset[str] = TEMPLATE_OP
             model.require_family(family)
 
 
-_UNFIT, _CONSTANT, _INTEGER, _BINARY, _BOOLEAN = range(5)  # the shapes that have no operator
+_UNFIT = len(SLOT_FOR)  # the shapes below it are the kinds of leaf
 
 
 class _Shapes:
     """Numbers the shapes of expressions, a whole level of the trees at a time.
 
-    `x + 1 <= y` and `z + 5 <= w` have one shape: the same operators over the same kinds of leaf. A 0/1
-    integer is a kind of its own, since `flatten` turns comparisons of those into logic. A shape with too many
-    leaves is _UNFIT.
+    `x + 1 <= y` and `z + 5 <= w` have one shape: the same operators over the same kinds of leaf. A shape
+    with too many leaves is _UNFIT.
     """
 
     def __init__(self, most_leaves: int) -> None:
         self._most_leaves = most_leaves
         self._numbers: dict[tuple[object, ...], int] = {}
-        self._leaves = [most_leaves + 1, 1, 1, 1, 1]  # by shape
+        self._leaves = [*[1] * _UNFIT, most_leaves + 1]  # by shape
 
     def of(self, nodes: Sequence[Expr]) -> Array:
         shapes: dict[Expr, int] = dict.fromkeys(nodes, _UNFIT)
@@ -103,12 +112,10 @@ class _Shapes:
                 alike[node.op, node.args[1]].append(node)
             elif node.depth:
                 alike[node.op, len(node.args)].append(node)
-            elif node.boolean:
-                shapes[node] = _BOOLEAN
-            elif isinstance(node, Var):
-                shapes[node] = _BINARY if node.domain.binary else _INTEGER
+            elif type(node) is Var:
+                shapes[node] = kind_of_variable(node)
             else:
-                shapes[node] = _CONSTANT
+                shapes[node] = BOOLEAN_LEAF if node.boolean else CONSTANT_LEAF
         groups = [
             (key, group) for key, group in alike.items() if len(operands(group[0])) <= self._most_leaves
         ]

@@ -4,9 +4,10 @@ from math import prod
 
 from stages.catalogue import mask
 from stages.ir.arrays import SAFE
-from stages.ir.expr import HAS_VARIABLE, Expr, nodes_under, operands
+from stages.ir.expr import HAS_VARIABLE, Expr, operands
 from stages.ir.families import INTEGER, Slot
 from stages.ir.operators import CORE, PARTIAL
+from stages.ir.walks import nodes_under
 from stages.nested.partial import risky_arguments
 
 # What a template may hold. Presolve has no rule for these functions, so it loses nothing by a family.

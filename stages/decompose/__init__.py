@@ -23,21 +23,12 @@ from stages.decompose.tabulation import as_table, tabulate_logic
 from stages.ir.algebra import eq, simplified
 from stages.ir.domain import Domain
 from stages.ir.errors import CannotHold
-from stages.ir.expr import (
-    FALSE,
-    TRUE,
-    ConstantArray,
-    Expr,
-    Var,
-    const,
-    mapped_args,
-    operands,
-    variables_under,
-)
+from stages.ir.expr import FALSE, TRUE, ConstantArray, Expr, Var, const, mapped_args, operands
 from stages.ir.families import Family
 from stages.ir.linear_form import linear_form, view_of
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.operators import COMPARISONS, CORE, PARTIAL, mask
+from stages.ir.walks import variables_under
 from stages.lift import lift
 from stages.nested.blame import blaming
 from stages.nested.partial import risky_arguments, with_argument

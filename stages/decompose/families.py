@@ -12,11 +12,12 @@ from stages.flat.literals import Literals
 from stages.ir.algebra import simplified
 from stages.ir.arrays import Array, classes_of, groups_of
 from stages.ir.domain_table import DomainTable
-from stages.ir.expr import CONSTANT_LEAVES, Expr, const, nodes_under
+from stages.ir.expr import CONSTANT_LEAVES, Expr, const
 from stages.ir.families import DATA, INTEGER, LITERAL, Family, instantiated
 from stages.ir.model import Model
 from stages.ir.operators import CORE
 from stages.ir.variables import ALWAYS
+from stages.ir.walks import nodes_under
 from stages.nested.blame import blaming
 from stages.settings import Settings
 

@@ -13,9 +13,10 @@ import numpy as np
 
 from stages.decompose.samples import Stamper, empty_sample
 from stages.ir.bounds import Bounds
-from stages.ir.expr import Expr, Var, mapped_args, nodes_under, operands, variables_under
+from stages.ir.expr import Expr, Var, mapped_args, operands
 from stages.ir.families import instantiated
 from stages.ir.model import Model
+from stages.ir.walks import nodes_under, variables_under
 from stages.nested.blame import blaming
 from stages.settings import Settings
 

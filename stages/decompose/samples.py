@@ -17,9 +17,9 @@ from stages.flat.pattern import stamped_rows
 from stages.flat.room import Size, reserve
 from stages.ir.arrays import Array
 from stages.ir.clauses import ClauseBlock
-from stages.ir.expr import nodes_under
 from stages.ir.model import Model
 from stages.ir.variables import ALWAYS
+from stages.ir.walks import nodes_under
 from stages.nested.rewrite import conjuncts
 from stages.settings import Settings
 from stages.tuning import Tuning

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from stages.ir.expr import CONSTANT_LEAVES, Expr, make, nodes_under, operands
+from stages.ir.expr import CONSTANT_LEAVES, Expr, make, operands
 from stages.ir.families import Family
 from stages.ir.model import Model
 from stages.ir.operators import LOGIC, mask
 from stages.ir.table import Table
+from stages.ir.walks import nodes_under
 from stages.nested.enumeration import NONLINEAR, scope_of, tabulate
 from stages.settings import Settings
 from stages.tuning import Tuning

@@ -8,11 +8,11 @@ from stages.flat.literals import Literals, blocks_from
 from stages.ir.arrays import Array, classes_of, groups_of, integers, windows
 from stages.ir.domain import Domain
 from stages.ir.encodings import CARRIERS, ITSELF
-from stages.ir.expr import variables_under
 from stages.ir.model import Model
 from stages.ir.occurrence import literals_in, marked, reported
 from stages.ir.rows import EQUAL
 from stages.ir.variables import ALWAYS
+from stages.ir.walks import variables_under
 
 _NO_RANKS = np.zeros(0, dtype=np.int64)
 

@@ -295,46 +295,6 @@ def mapped_args(node: Expr, change: Callable[[Expr], Expr], leaves: bool = True)
     return tuple(args)
 
 
-def nodes_under(roots: Iterable[Expr], containing: int = -1) -> list[Expr]:
-    """Each node once, operands first, leaving out those that contain none of the given bits."""
-    seen: set[Expr] = set()
-    order: list[Expr] = []
-    path: list[Expr] = []
-    stack = [iter(roots)]
-    while stack:
-        for node in stack[-1]:
-            if node not in seen and (node.contains & containing or containing == -1):
-                seen.add(node)
-                if node.args:
-                    path.append(node)
-                    stack.append(iter(operands(node, data=containing == -1)))
-                    break
-                order.append(node)
-        else:
-            stack.pop()
-            if path:
-                order.append(path.pop())
-    return order
-
-
-def variables_under(roots: Iterable[Expr]) -> list[Var]:
-    """In the order of `nodes_under`. The operands of a node that has only leaves take no step in Python."""
-    seen: dict[Expr, None] = {}
-    stack = [iter(roots)]
-    while stack:
-        for node in stack[-1]:
-            if node not in seen and node.contains & HAS_VARIABLE:
-                seen[node] = None
-                if node.depth > 1:
-                    stack.append(iter(operands(node, data=False)))
-                    break
-                if node.depth:
-                    seen.update(dict.fromkeys(operands(node, data=False)))
-        else:
-            stack.pop()
-    return [node for node in seen if type(node) is Var]
-
-
 def release_unused_nodes() -> None:
     """Let go of the nodes that no model uses. A process that outlives its models calls this now and then."""
     stores: list[Store[Any, Expr]] = [_CONSTANTS, *_NODES.values()]

@@ -20,25 +20,25 @@ import numpy as np
 
 from stages.ir.algebra import simplified, truth
 from stages.ir.arrays import Array, classes_of
-from stages.ir.expr import (
-    FALSE,
-    HAS_VARIABLE,
-    TRUE,
-    Expr,
-    Var,
-    const,
-    make,
-    mapped_args,
-    nodes_under,
-    operands,
-)
+from stages.ir.expr import FALSE, HAS_VARIABLE, TRUE, Expr, Var, const, make, mapped_args, operands
 from stages.ir.operators import OPERATORS
 from stages.ir.variables import ALWAYS, NEVER, Variables
+from stages.ir.walks import nodes_under
 
 # What a slot's column holds. These are also the slots' `op`.
 DATA = "data"  # integer constants
 INTEGER = "integer"  # the numbers of variables
 LITERAL = "literal"  # the numbers of Boolean variables, negative for `not`; or ALWAYS or NEVER
+
+
+# The kinds of leaf that cannot share a slot, and the slot for each. A 0/1 integer is a kind of its own, since
+# `flatten` turns comparisons of those into logic.
+CONSTANT_LEAF, INTEGER_LEAF, BINARY_LEAF, BOOLEAN_LEAF = range(4)
+SLOT_FOR = (DATA, INTEGER, INTEGER, LITERAL)
+
+
+def kind_of_variable(x: Var) -> int:
+    return BOOLEAN_LEAF if x.boolean else BINARY_LEAF if x.domain.binary else INTEGER_LEAF
 
 
 class Slot(Expr):

@@ -5,17 +5,18 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, product
+from itertools import chain
 from math import prod
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from stages.ir.clauses import Clauses
 from stages.ir.domain import Domain
 from stages.ir.encodings import Encodings
-from stages.ir.expr import TRUE, Expr, Var, variables_under
+from stages.ir.expr import TRUE, Expr, Var
 from stages.ir.families import Family
 from stages.ir.rows import Cost, Rows
 from stages.ir.variables import Variables
+from stages.ir.walks import variables_under
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -266,5 +267,8 @@ class Model:
 
 
 def cell_names(name: str, shape: tuple[int, ...]) -> list[str]:
-    subscripts = [[f"[{index}]" for index in range(length)] for length in shape]
-    return [name + "".join(parts) for parts in product(*subscripts)]
+    names = [name]
+    for length in shape:
+        subscripts = [f"[{index}]" for index in range(length)]
+        names = [start + subscript for start in names for subscript in subscripts]
+    return names

@@ -6,7 +6,9 @@ from typing import Any
 from stages.ir.expr import ConstantArray, Expr, Exprs, mapped_args
 from stages.ir.families import Family
 from stages.ir.model import Model
+from stages.ir.operators import CORE
 
+_ON_OPERANDS = CORE - {"wsum", "member"}  # their arguments are all expressions
 Rebuild = Callable[[str, tuple[Any, ...]], Expr]
 
 
@@ -18,6 +20,7 @@ def rewriter(
     A node is rebuilt if an operand has changed, or if its operator is `always`.
     """
 
+    met = known.keys()
     arrays: dict[Exprs, Exprs] = {}  # many lookups have the same long one
 
     def of_lookup(items: Exprs, shape: tuple[int, ...], indices: Exprs) -> tuple[Any, ...]:
@@ -31,6 +34,13 @@ def rewriter(
         result = known.get(node)
         if result is None:
             if not node.args or not node.contains & containing:
+                return node
+            if (
+                node.depth == 1
+                and node.op in _ON_OPERANDS
+                and node.op != always
+                and met.isdisjoint(node.args)
+            ):
                 return node
             args = of_lookup(*node.args) if node.op == "element" else mapped_args(node, walk)
             result = known[node] = node if args == node.args and node.op != always else rebuild(node.op, args)

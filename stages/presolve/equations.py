@@ -6,12 +6,13 @@ from itertools import chain
 import numpy as np
 
 from stages.ir.arrays import Array, distinct
-from stages.ir.expr import HAS_VARIABLE, TRUE, Expr, Var, nodes_under, operands, variables_under
+from stages.ir.expr import HAS_VARIABLE, TRUE, Expr, Var, operands
 from stages.ir.families import INTEGER, Family
 from stages.ir.linear_form import linear_form, solved_for
 from stages.ir.model import Model
 from stages.ir.operators import SUMS
 from stages.ir.variables import ALWAYS
+from stages.ir.walks import nodes_under, variables_under
 
 Equations = dict[Var, tuple[int, Expr]]  # the constraint's place in the model, and the value
 

@@ -14,20 +14,13 @@ from stages.columns.templates import COUNTS
 from stages.ir.algebra import within
 from stages.ir.arrays import Array
 from stages.ir.domain import Domain
-from stages.ir.expr import (
-    CONSTANT_LEAVES,
-    HAS_VARIABLE,
-    TRUE,
-    Expr,
-    Var,
-    nodes_under,
-    variables_under,
-)
+from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, TRUE, Expr, Var
 from stages.ir.families import INTEGER, Family
 from stages.ir.linear_form import domain_of, linear_form
 from stages.ir.model import Model
 from stages.ir.objectives import each_named
 from stages.ir.operators import COMPARISONS, SUMS
+from stages.ir.walks import nodes_under, variables_under
 from stages.nested.partial import PARTIAL_BITS
 from stages.presolve.equations import (
     Equations,

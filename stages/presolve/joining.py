@@ -11,10 +11,11 @@ from stages.columns.gathering import add_family
 from stages.columns.members import Members
 from stages.columns.template_shapes import shape_of
 from stages.ir.arrays import Array
-from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Var, nodes_under
+from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Var
 from stages.ir.families import DATA, INTEGER, Family, instantiated, slots_under
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS
+from stages.ir.walks import nodes_under
 from stages.tuning import Tuning
 
 

@@ -6,10 +6,11 @@ from itertools import pairwise
 from stages.catalogue import mask
 from stages.ir.algebra import eq
 from stages.ir.domain import Domain
-from stages.ir.expr import FALSE, Expr, Exprs, Var, variables_under
+from stages.ir.expr import FALSE, Expr, Exprs, Var
 from stages.ir.linear_form import LISTABLE, Terms, leeway, linear_form, view_of
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS
+from stages.ir.walks import variables_under
 from stages.nested.enumeration import NONLINEAR, scope_of, tabulate
 from stages.nested.ranges import Ranges, has_inner_ranges
 from stages.nested.rewrite import conjuncts

@@ -4,7 +4,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from stages.evaluator import Evaluator, broken, objective_value
-from stages.ir.expr import variables_under
+from stages.ir.walks import variables_under
 
 _MOST_VALUES = 200
 _MOST_STEPS = 200_000

@@ -10,7 +10,8 @@ from functools import cache
 import z3
 
 from stages.evaluator import Evaluator, broken
-from stages.ir.expr import FALSE, TRUE, const, make, mapped_args, nodes_under, operands
+from stages.ir.expr import FALSE, TRUE, const, make, mapped_args, operands
+from stages.ir.walks import nodes_under
 from stages.lift import lift
 from tests.support.brute_force import Meaning, TooLarge, output_cells
 

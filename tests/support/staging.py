@@ -1,7 +1,7 @@
 """Running stages on a small model, and looking at what they made."""
 
 from stages import waterfall
-from stages.ir.expr import nodes_under
+from stages.ir.walks import nodes_under
 from stages.settings import Settings
 from tests.support.brute_force import brute_force
 from tests.support.stage_solver import meaning_after_stage

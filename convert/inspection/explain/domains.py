@@ -19,8 +19,9 @@ from convert.solution import OutOfTime
 from convert.solving.job import Deadline
 from stages.ir.domain import Domain
 from stages.ir.errors import ConvertError
-from stages.ir.expr import HAS_VARIABLE, Expr, Var, const, make, nodes_under, variables_under
+from stages.ir.expr import HAS_VARIABLE, Expr, Var, const, make
 from stages.ir.model import OBJECTIVE, Model
+from stages.ir.walks import nodes_under, variables_under
 from stages.nested.rewrite import rewriter
 
 LEAST, GREATEST, HOLES = "least value", "greatest value", "holes"

@@ -22,8 +22,8 @@ from convert.solution import OutOfTime
 from stages import waterfall
 from stages.ir.arrays import Array
 from stages.ir.errors import ConvertError
-from stages.ir.expr import variables_under
 from stages.ir.model import Model
+from stages.ir.walks import variables_under
 from stages.nested.unsatisfiable import false_origin
 from stages.settings import Settings
 

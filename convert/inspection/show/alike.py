@@ -12,7 +12,8 @@ import numpy as np
 
 from formats.notation.statements import Statements
 from stages.ir.arrays import Array, distinct, reduce_segments
-from stages.ir.expr import Expr, Var, nodes_under, operands
+from stages.ir.expr import Expr, Var, operands
+from stages.ir.walks import nodes_under
 
 _SMALLEST_FAMILY = 4  # fewer are shown one by one
 _DIGITS = re.compile(r"\d+")

@@ -16,8 +16,8 @@ from formats.notation.glossary import Glossary
 from formats.notation.statements import in_written_order
 from stages.ir.arrays import Array, distinct
 from stages.ir.errors import BadInput, counted
-from stages.ir.expr import variables_under
 from stages.ir.model import OBJECTIVE, Model
+from stages.ir.walks import variables_under
 from stages.nested.unsatisfiable import false_origin
 
 LINES = 200

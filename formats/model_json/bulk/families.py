@@ -12,11 +12,12 @@ from formats.model_json.bulk.cell_sources import INTEGERS, TRUTHS, VariableNumbe
 from formats.model_json.bulk.grid import FIRST, Grid
 from stages.ir.arrays import Array, distinct
 from stages.ir.errors import LimitExceeded
-from stages.ir.expr import HAS_VARIABLE, Expr, Var, make, nodes_under
+from stages.ir.expr import HAS_VARIABLE, Expr, Var, make
 from stages.ir.families import DATA, INTEGER, LITERAL, Family, Slot
 from stages.ir.model import Model
 from stages.ir.operators import OPERATORS
 from stages.ir.variables import ALWAYS, NEVER
+from stages.ir.walks import nodes_under
 
 _FEWEST_MEMBERS = 2
 _MOST_PARTS = 5_000  # of a template, which is walked as a tree

@@ -10,7 +10,7 @@ import pytest
 
 from convert.minizinc.driver import read_minizinc
 from convert.minizinc.library import library_files
-from stages.ir.expr import nodes_under
+from stages.ir.walks import nodes_under
 from tests.support.imported import meaning_of
 from tests.support.minizincs import use_npm_minizinc
 

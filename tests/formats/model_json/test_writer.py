@@ -12,11 +12,12 @@ from formats.models import parse
 from stages.ir.arrays import integers
 from stages.ir.domain import BOOL, Domain
 from stages.ir.errors import BadInput
-from stages.ir.expr import const, make, mapped_args, nodes_under
+from stages.ir.expr import const, make, mapped_args
 from stages.ir.limits import Limits
 from stages.ir.model import Definition, Model, Source
 from stages.ir.rows import AT_MOST, DIFFERENT, REIFIED, Cost, RowBlock
 from stages.ir.variables import Encoding
+from stages.ir.walks import nodes_under
 from tests.support.random_models import random_model
 
 

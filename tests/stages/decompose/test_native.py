@@ -14,7 +14,7 @@ from formats.flatzinc.templates import STANDARD
 from stages.decompose.native import native_form
 from stages.ir.domain import Domain
 from stages.ir.errors import CannotHold
-from stages.ir.expr import nodes_under
+from stages.ir.walks import nodes_under
 from stages.signature import flattened
 from tests.support.brute_force import brute_force
 from tests.support.random_models import random_model
