@@ -47,6 +47,7 @@ class Tuning(NamedTuple):
     ordered_items: int = (
         30  # of a permutation or a `no_overlap`, up to which a MIP may have a literal for each pair
     )
+    queued_tasks: int = 5  # with fewer, what a task waits for is too little to bound it
     result_values: int = 256  # the user's variable serves as the result of a lookup if it is no wider
     result_holes: int = 256  # past which the result of `ite`, `min` or `max` has its whole range
     shaped_values: int = 16  # of an index, from which it pays that a list of constants is monotone or convex

@@ -172,9 +172,9 @@ def test_a_linear_order_has_no_cycle_of_three(members):
 @pytest.mark.parametrize("use", ["{}", "a == 1 or {}"])
 def test_a_queue_keeps_the_schedules(starts, use):
     constraint = use.format(f"no_overlap([{starts}], [2, 1, 2])")
-    staged("linearize", dict.fromkeys("abc", "0..4"), constraint, can=MIP)
+    staged("linearize", dict.fromkeys("abc", "0..4"), constraint, can=MIP, tuning=Tuning(queued_tasks=3))
 
 
 def test_a_queue_bounds_the_total_wait():
-    variables, constraint = dict.fromkeys("abc", "0..90"), "no_overlap([a, b, c], [5, 5, 5])"
-    assert relaxed_optimum(variables, [constraint], "a + b + c") == 15
+    variables, constraint = dict.fromkeys("abcde", "0..90"), "no_overlap([a, b, c, d, e], [5, 5, 5, 5, 5])"
+    assert relaxed_optimum(variables, [constraint], "a + b + c + d + e") == 50

@@ -19,6 +19,7 @@ NO_TABLES = {"tuning": Tuning(tabulated_values=0)}
 AT_STARTS = {"tuning": Tuning(most_time_cells=0)}
 SORTED = {"tuning": Tuning(most_time_cells=0, task_pairs=0, pairs_per_task=0)}
 SHAPED = {"tuning": Tuning(shaped_values=2)}
+QUEUED = {"tuning": Tuning(queued_tasks=3), "decomposed_for": MIP}
 ABC = ["a", "b", "c"]
 ROWS = "[[0, 0, 1], [0, 1, 2], [1, 1, 1], [1, 2, 0], [2, 0, 0], [2, 1, 2], [2, 2, 0], [0, 2, 2]]"
 STARRED = [[0, "*", 1], [1, 1, "*"], ["*", 2, 0], [2, 0, 2]]
@@ -108,7 +109,7 @@ CASES = {
     "scheduling.by_task": [(3, TASKS, ANY_CONTEXT)],
     "scheduling.by_rows": [(3, TASKS, {}), (2, "cumulative([a, b, c], [d, 1, 2], [1, e, 1], 2)", {})],
     "scheduling.pairwise_apart": [(4, "no_overlap([a, b, c], [2, 1, 2])", {})],
-    "scheduling.in_a_queue": [(4, "no_overlap([a, b, c], [2, 1, 2])", {"decomposed_for": MIP})],
+    "scheduling.in_a_queue": [(4, "no_overlap([a, b, c], [2, 1, 2])", QUEUED)],
     "scheduling.as_a_resource": [(3, "no_overlap([a, b, c], [2, 1, 1])", SORTED)],
     "scheduling.apart_on_some_axis": [(2, "no_overlap_2d([a, b, c], [d, e, f], [2, 1, 2], [1, 2, 2])", {})],
     "scheduling.level_at_each_event": [(2, "reservoir([a, b, c], [2, -1, -1], 0, 1)", {})],

@@ -3,8 +3,10 @@
 from stages.tuning import Tuning
 
 LARGE = [name for name, usual in Tuning()._asdict().items() if type(usual) is int and usual >= 16]
+SMALL = ["queued_tasks", "gated_parity", "logic_columns"]
 
 
 def random_thresholds(rng):
     share = rng.choice([0, 0, 0, 0.3, 0.6, 1])
-    return {name: rng.choice([1, 2, 4, 12]) for name in LARGE if rng.random() < share}
+    lowered = {name: rng.choice([1, 2, 4, 12]) for name in LARGE if rng.random() < share}
+    return lowered | dict.fromkeys(SMALL if share else (), 2)
