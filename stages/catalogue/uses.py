@@ -1,12 +1,13 @@
 """Whether a model looks at some variables' order among each other, or at their values."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import cached_property
+from itertools import chain
 
 from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Exprs, Var, operands
 from stages.ir.families import INTEGER, Family
 from stages.ir.linear_form import linear_form
-from stages.ir.operators import CORE
+from stages.ir.operators import CORE, mask
 from stages.ir.walks import nodes_under
 
 _ORDERS = frozenset({"le", "lt", "ge", "gt"})
@@ -21,26 +22,34 @@ class Uses:
 
     def compared_pairs(self, numbers: Collection[int]) -> int:
         """How many pairs some condition compares, as `x < y` does. A top-level one does not count."""
-        return sum([len(self._found[0].get(number, set()).intersection(numbers)) for number in numbers])
+        return sum([len(self._compared.get(number, set()).intersection(numbers)) for number in numbers])
 
     def tests_values(self, numbers: Collection[int]) -> bool:
-        return not self._found[1].isdisjoint(numbers)
+        return not self._tested.isdisjoint(numbers)
 
     @cached_property
-    def _found(self) -> tuple[dict[int, set[int]], set[int]]:
+    def _compared(self) -> dict[int, set[int]]:
         compared: dict[int, set[int]] = {}
-        tested: set[int] = set()
-        lone = [root for root in self._roots if not isinstance(root, Family)]
-        families = [([root.template], root) for root in self._roots if isinstance(root, Family)]
-        for roots, family in [(lone, None), *families]:
+        for roots, family in self._groups():
             tops = set(roots)
-            for node in nodes_under(roots, HAS_VARIABLE):
+            for node in nodes_under(roots, mask(*_ORDERS)):
                 if node.op in _ORDERS and node not in tops and (pair := _difference_in(node)):
                     for x, y in zip(*[_numbers(leaf, family) for leaf in pair], strict=False):
                         compared.setdefault(min(x, y), set()).add(max(x, y))
-                for leaf in _tested_by(node):
-                    tested.update(_numbers(leaf, family))
-        return compared, tested
+        return compared
+
+    @cached_property
+    def _tested(self) -> set[int]:
+        tested: set[int] = set()
+        for roots, family in self._groups():
+            for leaf in chain.from_iterable(map(_tested_by, nodes_under(roots, HAS_VARIABLE))):
+                tested.update(_numbers(leaf, family))
+        return tested
+
+    def _groups(self) -> Iterator[tuple[Exprs, Family | None]]:
+        """The lone expressions, and each template with its family."""
+        yield [root for root in self._roots if not isinstance(root, Family)], None
+        yield from (([root.template], root) for root in self._roots if isinstance(root, Family))
 
 
 def _integers_in(plus: Expr, minus: Expr | None = None) -> dict[Expr, int]:

@@ -6,31 +6,28 @@ The list has the function's true bounds, where each branch on its own has those 
 result, and not one for each `ite`.
 """
 
-from collections import defaultdict
-from itertools import accumulate, pairwise
-
-from stages.ir.algebra import all_of, ne, simplified, weighted
-from stages.ir.expr import TRUE, ConstantArray, Expr, Var, mapped_args
+from stages.decompose.extremes import Levels, as_extreme
+from stages.ir.algebra import simplified
+from stages.ir.expr import Expr, mapped_args
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS, mask
-from stages.nested.enumeration import NONLINEAR, as_lookup, scope_of, tabulate
+from stages.nested.enumeration import as_lookup
 from stages.tuning import Tuning
 
 _ITE, _EXTREMES = mask("ite"), mask("min", "max")
-_LISTED = NONLINEAR | mask("ite", "element")
 
 
 def list_functions(model: Model, tuning: Tuning, for_relaxation: bool) -> None:
-    """A relaxation gains also from a single `ite`, and from a `min` or `max` of such functions."""
+    """For a relaxation, the same walk makes the rewritings of `extremes`."""
     known: dict[Expr, Expr] = {}
-    wanted = _ITE | _EXTREMES * for_relaxation
+    wanted, levels = _ITE | _EXTREMES * for_relaxation, Levels(tuning)
 
     def rewritten(node: Expr) -> Expr | None:
-        if node.op in ("min", "max") and for_relaxation:
-            return _by_levels(node, tuning)
-        branches = {branch.op for branch in node.args[1:]} if node.op == "ite" else {"const"}
-        is_chain = "ite" in branches or (for_relaxation and branches != {"const"})
-        return _listed(node, tuning) if is_chain and not node.boolean else None
+        if node.op != "ite" or node.boolean:
+            return levels.of(node) if for_relaxation and node.op in ("min", "max") else None
+        if "ite" in (node.args[1].op, node.args[2].op):
+            return _listed(node, tuning)
+        return as_extreme(*map(walk, node.args)) if for_relaxation else None
 
     def walk(node: Expr) -> Expr:
         if not node.contains & wanted or node.depth < 2:
@@ -46,38 +43,6 @@ def list_functions(model: Model, tuning: Tuning, for_relaxation: bool) -> None:
     model.constraints = [walk(node) for node in model.constraints]
     if model.objective is not None:
         model.objective = walk(model.objective)
-
-
-def _by_levels(node: Expr, tuning: Tuning) -> Expr | None:
-    """The least of several lists passes a level if it passed the one before, and no item is at that one.
-
-    This is the formulation of the p-median problem by Elloumi (2010). For the greatest, levels count down.
-    """
-    lists = [_values_of(item, tuning) for item in node.args if item.op != "const"]
-    is_linear = not any(item.contains & _LISTED for item in node.args)
-    if is_linear or None in lists or len({found[0] for found in lists if found}) < 2:
-        return None
-    sign, levels = 1 if node.op == "min" else -1, defaultdict(list)
-    for x, values in filter(None, lists):
-        for value, level in zip(x.domain, values, strict=True):
-            levels[sign * level].append(ne(x, value))
-    last = max(sign * node.lo, sign * node.hi)
-    ends = [*sorted([level for level in levels if level < last]), last]
-    passed = accumulate(
-        [levels[end] for end in ends[:-1]], lambda past, free: all_of((past, *free)), initial=TRUE
-    )
-    return sign * weighted([high - low for low, high in pairwise([0, *ends])], passed)
-
-
-def _values_of(item: Expr, tuning: Tuning) -> tuple[Var, list[int]] | None:
-    """For a function of one small variable: that variable, and the function's value at each of its own."""
-    is_lookup = item.op == "element" and type(item.args[0]) is ConstantArray and len(item.args[1]) == 1
-    inner = item.args[2][0] if is_lookup else item
-    scope = scope_of(inner, 1, tuning)
-    if not scope or scope[0].domain.size > tuning.tabulated_values:
-        return None
-    values = tabulate(inner, scope, [scope[0].domain]).tolist()
-    return scope[0], [item.args[0].values[place] for place in values] if is_lookup else values
 
 
 def _listed(chain: Expr, tuning: Tuning) -> Expr | None:

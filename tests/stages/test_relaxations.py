@@ -1,8 +1,10 @@
 """The forms that a MIP gets: each keeps the solutions, and gives the linear relaxation a better bound."""
 
+import numpy as np
 import pytest
 
 from stages.capabilities import MIP, PB
+from stages.ir.occurrence import literals_in, marked
 from stages.ir.rows import EQUAL
 from stages.tuning import Tuning
 from tests.support.staging import helpers_of, rows_of, staged, unchecked
@@ -178,3 +180,24 @@ def test_a_queue_keeps_the_schedules(starts, use):
 def test_a_queue_bounds_the_total_wait():
     variables, constraint = dict.fromkeys("abcde", "0..90"), "no_overlap([a, b, c, d, e], [5, 5, 5, 5, 5])"
     assert relaxed_optimum(variables, [constraint], "a + b + c + d + e") == 50
+
+
+@pytest.mark.parametrize("test", ["<", "<=", ">", ">="])
+@pytest.mark.parametrize("branches", ["0, x - 2", "2 * x, 5", "x - y, 1", "3 - x, x", "x + p, p + 2", "x, 4"])
+@pytest.mark.parametrize("compared", ["x {} 2", "x - y {} 1", "2 * x {} 3", "3 {} x"])
+def test_a_switch_keeps_its_values_whether_or_not_its_branches_cross_there(compared, branches, test):
+    staged(
+        "decompose",
+        {"x": "0..4", "y": "0..1", "p": "bool", "r": "-4..9"},
+        f"ite({compared.format(test)}, {branches}) + p == r",
+        can=MIP,
+    )
+
+
+def test_a_switch_on_a_wide_variable_takes_at_most_one_boolean():
+    def booleans(goal):
+        model = unchecked("linearize", {"x": "0..4000"}, objective={"minimize": goal}, can=MIP)
+        return np.count_nonzero(marked(model, literals_in(model))) - 2  # x and the result
+
+    assert booleans("ite(x <= 264, 0, x - 264)") == 0
+    assert booleans("ite(x > 0, 3 * x + 100, 0)") == 1

@@ -72,6 +72,7 @@ def _both_sides(rng, names):
             f"{matrix}[{a}, {b}]",
             f"[{a}, {c}, 1, {d}][{b}]",
             f"({a} - {b} + {c}) // 2",
+            f"ite({a} - {b} {rng.choice(['<', '<=', '>'])} {rng.randint(0, 2)}, {b} + 1, {a})",
             f"ite({a} + {b} < 2, 1, ite({a} + {b} < 4, {a} + {b}, 0))",
         ]
     )
