@@ -74,6 +74,8 @@ def _decoder() -> Any:
 
 def _levels(text: str) -> int:
     """How deep the brackets outside strings nest; or just their number, if that is small."""
+    if "\\" not in text:  # with no escapes, the other characters cannot matter, and data is mostly digits
+        text = text.encode(errors="replace").translate(None, _NO_BRACKETS.replace(b'"', b"")).decode()
     opened = text.count("[") + text.count("{")
     return opened if opened <= _C_LEVELS else bracket_depth(re.sub(_STRING, "", text))
 

@@ -175,9 +175,10 @@ class Scope(dict[str, Any]):
         if not shape:
             return self._variables.node(first)
         if name not in self._arrays:
-            nodes = self._variables.nodes(declaration.numbers)
+            grid = self._grid(declaration)
+            nodes = grid.nodes().ravel().tolist()
             self._arrays[name] = Named.of(nested(nodes, shape), len(nodes))
-            self._arrays[name].grid = self._grid(declaration)
+            self._arrays[name].grid = grid
         return self._arrays[name]
 
 

@@ -1,6 +1,7 @@
 """The integer side of flattening: comparisons as rows, and arguments as variables."""
 
 from math import gcd
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -129,6 +130,11 @@ class Numbers(Connectives[int]):
         return tuple(variables), tuple(weights)
 
     def cost_of(self, objective: Expr, maximize: bool) -> Cost:
+        if objective.op == "wsum" and set(map(type, objective.args[1])) == {
+            Var
+        }:  # `normalize` merges repeats
+            numbers = np.fromiter(map(attrgetter("number"), objective.args[1]), np.int32)
+            return Cost(numbers, integers(objective.args[0]), 0)
         terms, constant = linear_form(objective)
         variables, weights = self._numbered(terms, POSITIVE if maximize else NEGATIVE)
         return Cost(np.array(variables, dtype=np.int32), integers(weights), constant)

@@ -101,9 +101,8 @@ def _tables(items: Grid) -> list[Any]:
     """What an `element` chooses from. Many members may look into one long row, so each is built once."""
     rows = np.arange(items.turns) if items.rows is None else items.rows
     different = distinct(rows)
-    cells = items.base[different]
     if items.source is INTEGERS:
-        tables: list[Any] = list(map(ConstantArray.of, cells))
+        tables: list[Any] = [ConstantArray.of(items.base[row]) for row in different.tolist()]
     else:
-        tables = _tuples([Grid(items.source, cells)])
+        tables = _tuples([Grid(items.source, items.base[different])])
     return [tables[place] for place in np.searchsorted(different, rows).tolist()]

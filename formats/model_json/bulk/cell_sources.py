@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from stages.ir.arrays import Array
+from stages.ir.arrays import Array, distinct
 from stages.ir.errors import BadInput
 from stages.ir.expr import FALSE, HAS_VARIABLE, TRUE, Expr, const
 from stages.ir.variables import Variables
@@ -49,9 +49,17 @@ class VariableNumbers(Source):
     def __init__(self, variables: Variables) -> None:
         self._variables = variables
         self._boolean = np.zeros(0, dtype=bool)
+        self._nodes, self._known = np.empty(0, dtype=object), np.zeros(0, dtype=bool)  # by number
 
     def nodes(self, cells: Array) -> Array:
-        return objects(self._variables.nodes(cells.ravel().tolist()), cells.shape)
+        if (more := self._variables.end - len(self._known)) > 0:
+            more = max(more, len(self._known))
+            self._nodes = np.append(self._nodes, np.empty(more, dtype=object))
+            self._known = np.append(self._known, np.zeros(more, dtype=bool))
+        new = distinct(cells[~self._known[cells]])
+        self._nodes[new], self._known[new] = objects(self._variables.nodes(new.tolist())), True
+        found: Array = self._nodes[cells]
+        return found
 
     def are_boolean(self, cells: Array) -> Array:
         if len(self._boolean) < self._variables.end:
