@@ -39,13 +39,19 @@ def tabulate_logic(model: Model, tuning: Tuning) -> None:
     ):
         return
     for node, origin in model.take_constraints():
-        if node not in awkward:
+        if node not in awkward or (isinstance(node, Family) and _are_all_wide(node, model, tuning)):
             model.require(node, origin)
             continue
         members = node.members(model.variables, simplify=True) if isinstance(node, Family) else [node]
         origins = node.origins.tolist() if isinstance(node, Family) else [origin]
         for member, own in zip(members, origins, strict=True):
             model.require(_table(member, tuning.tabulated_values_in_mip, tuning) or member, own)
+
+
+def _are_all_wide(family: Family, model: Model, tuning: Tuning) -> bool:
+    domains = model.variables.table()
+    widest = domains.size[domains.kinds[family.variable_numbers()]].max(axis=0)
+    return bool(widest.min() > tuning.tabulated_values_in_mip)
 
 
 def _is_awkward(constraint: Expr) -> bool:
