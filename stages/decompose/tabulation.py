@@ -32,11 +32,8 @@ def tabulate_logic(model: Model, tuning: Tuning) -> None:
     Each takes time of its own, so a model with very many keeps them all as they are.
     """
     awkward = {node for node in model.constraints if node.op in _WITH_CHOICES and _is_awkward(node)}
-    if (
-        not 0
-        < sum([node.size if isinstance(node, Family) else 1 for node in awkward])
-        <= tuning.tabulated_pairs
-    ):
+    count = sum([node.size if isinstance(node, Family) else 1 for node in awkward])
+    if not 0 < count <= tuning.tabulated_pairs:
         return
     for node, origin in model.take_constraints():
         if node not in awkward or (isinstance(node, Family) and _are_all_wide(node, model, tuning)):
