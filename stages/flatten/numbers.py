@@ -130,9 +130,8 @@ class Numbers(Connectives[int]):
         return tuple(variables), tuple(weights)
 
     def cost_of(self, objective: Expr, maximize: bool) -> Cost:
-        if objective.op == "wsum" and set(map(type, objective.args[1])) == {
-            Var
-        }:  # `normalize` merges repeats
+        if objective.op == "wsum" and set(map(type, objective.args[1])) == {Var}:
+            # A variable may occur twice here: `normalize` merges repeats.
             numbers = np.fromiter(map(attrgetter("number"), objective.args[1]), np.int32)
             return Cost(numbers, integers(objective.args[0]), 0)
         terms, constant = linear_form(objective)

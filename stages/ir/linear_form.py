@@ -42,7 +42,8 @@ def _summands(node: Expr) -> tuple[tuple[int, ...], tuple[Expr, ...]] | None:
     return ((factor,), (varying[0],)) if len(varying) == 1 else None
 
 
-_LONG, _SIZE = 24, attrgetter("domain.size")
+_LONG = 24  # items; a longer sum is worth trying in bulk
+_SIZE = attrgetter("domain.size")
 _MAY_BE_LINEAR = frozenset({"sum", "wsum", "sub", "neg", "mul"})
 
 

@@ -55,8 +55,8 @@ def onto_values(model: Model, settings: Settings) -> None:
     paid = np.zeros(len(rows), dtype=bool)
     if settings.can.relaxation and model.cost is not None:
         paid = (rows.relations == EQUAL) & marked(model, [model.cost.variables])[np.abs(rows.guards)]
+    both_ways = settings.can.clauses or settings.can.relaxation
     for shape in shapes_of(rows.select(~paid), domains.kinds):
-        both_ways = settings.can.clauses or settings.can.relaxation
         _as_clauses(model, shape, [domains.domains[kind] for kind in shape.kinds], both_ways)
     for shape in shapes_of(rows.select(paid), domains.kinds) if paid.any() else ():
         _by_what_moves(model, shape, [domains.domains[kind] for kind in shape.kinds])
@@ -82,13 +82,11 @@ def _as_clauses(model: Model, shape: Shape, domains: list[Domain], both_ways: bo
     literals = [Literals(model).value_matrix(shape.variables[:, k], domains[k]) for k in range(2)]
     guard = [-shape.guards[:, None]] if shape.guarded else []
     for this in range(2 if shape.relation == EQUAL and both_ways else 1):
-        ranks, exists = _partners(shape, domains, this)
-        partners = literals[1 - this][:, ranks[exists].astype(np.int64)]
         if shape.relation == DIFFERENT:
-            columns = [-literals[this][:, exists], -partners]
+            ranks, exists = _partners(shape, domains, this)
+            columns = [-literals[this][:, exists], -literals[1 - this][:, ranks]]
         else:
-            columns = [-literals[this], np.full_like(literals[this], NEVER)]
-            columns[1][:, exists] = partners
+            columns = [-literals[this], _partner_literals(shape, domains, literals, this)]
         model.clauses.add_columns([*columns, *guard], shape.origins[:, None])
 
 
@@ -97,21 +95,29 @@ def _by_what_moves(model: Model, shape: Shape, domains: list[Domain]) -> None:
 
     [x = v] ∧ ¬[y = v] → movesᵥ;  Σ movesᵥ + g ≤ 1
     """
-    own, other = (Literals(model).value_matrix(shape.variables[:, k], domains[k]) for k in range(2))
-    ranks, exists = _partners(shape, domains, 0)
-    partners, moves = np.full_like(own, NEVER), model.variables.booleans(own.size).reshape(own.shape)
-    partners[:, exists] = other[:, ranks[exists].astype(np.int64)]
+    literals = [Literals(model).value_matrix(shape.variables[:, k], domains[k]) for k in range(2)]
+    own, partners = literals[0], _partner_literals(shape, domains, literals, 0)
+    moves = model.variables.booleans(own.size).reshape(own.shape)
     model.clauses.add_columns((-own, partners, moves), shape.origins[:, None])
     terms = [(1, column) for column in (*moves.T, shape.guards)]
     model.rows.add_columns(terms, AT_MOST, 1, origins=shape.origins)
 
 
+def _partner_literals(shape: Shape, domains: list[Domain], literals: list[Array], this: int) -> Array:
+    """For each value literal of one variable, the other's that hits the bound, or NEVER."""
+    ranks, exists = _partners(shape, domains, this)
+    partners = np.full_like(literals[this], NEVER)
+    partners[:, exists] = literals[1 - this][:, ranks]
+    return partners
+
+
 def _partners(shape: Shape, domains: list[Domain], this: int) -> tuple[Array, Array]:
-    """For each value of one variable, the rank of the other's value that hits the bound, if any."""
+    """The ranks of the other variable's values that hit the bound, and which values of this one have one."""
     rest, weight = scaled(domains[this].values, -shape.weights[this], shape.bound), shape.weights[1 - this]
     rest = rest.astype(object) if abs(weight) >= 2**62 else rest
     ranks, exists = ranks_in(domains[1 - this], rest // weight)
-    return ranks, exists & (rest % weight == 0)
+    exists = exists & (rest % weight == 0)
+    return ranks[exists].astype(np.int64), exists
 
 
 def split_disequalities(model: Model, tuning: Tuning) -> None:

@@ -37,11 +37,9 @@ class ArrayDomains:
         places: dict[Domain, int] = {}
         objects = dict(zip(map(id, each), each, strict=True))  # hashing every item would be a call in Python
         kind_of = {key: places.setdefault(domain, len(places)) for key, domain in objects.items()}
-        self.each, self.different, self.kinds = (
-            each,
-            list(places),
-            list(map(kind_of.__getitem__, map(id, each))),
-        )
+        self.each = each
+        self.different = list(places)
+        self.kinds = list(map(kind_of.__getitem__, map(id, each)))
 
 
 class Domains:
