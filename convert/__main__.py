@@ -9,6 +9,9 @@ from typing import NoReturn
 from convert.packages import import_ours
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_MADV_HUGEPAGE = 14
+_LARGEST_IN_HEAP = 32 << 20  # bytes of one allocation: the most that glibc allows
+_KEPT_HEAP = 256 << 20
 
 
 def main() -> NoReturn:
@@ -20,7 +23,7 @@ def main() -> NoReturn:
     from convert.terminal.failures import program_name
 
     _unwind_on_signals()
-    _reuse_freed_memory()
+    _spare_page_faults()
     code.append(run(sys.argv[1:], program_name()))
     sys.exit(code[0])
 
@@ -45,19 +48,26 @@ def _unwind_on_signals() -> None:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
 
 
-def _reuse_freed_memory() -> None:
-    """Have glibc keep freed memory.
+def _spare_page_faults() -> None:
+    """Have glibc keep freed memory, and ask for a heap in huge pages.
 
-    By default it hands each large array back to the kernel, and the page faults for the next one take up to
-    15% of a run.
+    By default each large array goes back to the kernel, and comes again 4 KB at a time. Those page faults
+    take up to a fifth of a run. The heap that is set aside here takes no memory until it is written to.
     """
-    if sys.platform == "linux":
-        import ctypes
+    if sys.platform != "linux":
+        return
+    from ctypes import CDLL, c_size_t, c_void_p
 
-        set_option = getattr(ctypes.CDLL(None), "mallopt", None)
-        if set_option:
-            set_option(_M_MMAP_THRESHOLD, 32 << 20)
-            set_option(_M_TRIM_THRESHOLD, 256 << 20)
+    libc = CDLL(None)
+    if not (hasattr(libc, "mallopt") and libc.mallopt(_M_MMAP_THRESHOLD, _LARGEST_IN_HEAP)):
+        return
+    libc.mallopt(_M_TRIM_THRESHOLD, _KEPT_HEAP)
+    libc.malloc.restype = c_void_p
+    size, page = _LARGEST_IN_HEAP - (1 << 20), os.sysconf("SC_PAGE_SIZE")
+    blocks = [libc.malloc(c_size_t(size)) for _ in range(_KEPT_HEAP // _LARGEST_IN_HEAP)]
+    for block in filter(None, blocks):
+        libc.madvise(c_void_p(block - block % page), c_size_t(size), _MADV_HUGEPAGE)
+        libc.free(c_void_p(block))
 
 
 if __name__ == "__main__":
