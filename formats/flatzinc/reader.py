@@ -16,7 +16,7 @@ from itertools import chain, product
 from operator import attrgetter
 from typing import Any
 
-from formats.flatzinc.reading.builtins import Predicate, equal, is_total, linear, within
+from formats.flatzinc.reading.builtins import equal, is_total, linear, within
 from formats.flatzinc.reading.floats import scale_floats
 from formats.flatzinc.reading.implied_bounds import bound_open_unknowns
 from formats.flatzinc.reading.items import Call, Items, Unknown
@@ -34,6 +34,7 @@ from stages.ir.expr import TRUE, Expr, const, make
 from stages.ir.limits import Limits
 from stages.ir.linear_form import domain_of
 from stages.ir.model import Declaration, Definition, Model
+from stages.nested.partial import PARTIAL_BITS
 
 _EQUATIONS = ("int_lin_eq", "bool_lin_eq")
 _FEW_USES = 2  # of a sum's variable: its definition, and one other
@@ -60,6 +61,7 @@ def model_of(items: Items, assumptions: Assumptions, trailer: Trailer | None = N
     shown = annotated if trailer is None else flattened_outputs(trailer.types, columns, scales)
     bound_open_unknowns(items)
     _mark_shown(shown)
+    _find_predicates(items.calls)
     _choose_definitions(items)
     builder = _Builder(items, assumptions, _labels_of_open_cells(shown))
     model = builder.build()
@@ -95,11 +97,12 @@ def _labels_of_open_cells(outputs: dict[str, Shown]) -> dict[Unknown, str]:
     return labels
 
 
-def _predicate(call: Call) -> Predicate:
-    try:
-        return predicate_for(call.name, len(call.arguments))
-    except ConvertError as error:
-        raise error.at(f"line {call.line}") from None
+def _find_predicates(calls: list[Call]) -> None:
+    for call in calls:
+        try:
+            call.predicate = predicate_for(call.name, len(call.arguments))
+        except ConvertError as error:
+            raise error.at(f"line {call.line}") from None
 
 
 def _uses_in(calls: list[Call]) -> Counter[Any]:
@@ -116,7 +119,8 @@ def _uses_in(calls: list[Call]) -> Counter[Any]:
 
 def _choose_definitions(items: Items) -> None:
     """A call defines at most one variable, and one that is annotated comes first."""
-    for call in sorted(items.calls, key=lambda call: call.defines is None):
+    annotated = [call for call in items.calls if call.defines is not None]
+    for call in chain(annotated, [call for call in items.calls if call.defines is None]):
         for candidate in _definable(call, items.objective):
             if type(candidate) is not Unknown or candidate.call is not None:
                 continue
@@ -126,7 +130,7 @@ def _choose_definitions(items: Items) -> None:
 
 
 def _definable(call: Call, objective: Any) -> list[Any]:
-    result = _predicate(call).result
+    result = call.predicate.result
     if result is not None:
         return [call.arguments[result]]
     if call.name == "int_eq":
@@ -146,7 +150,7 @@ class _Builder:
         self.items, self.limits, self.assumptions = items, items.limits, assumptions
         self.model = Model()
         self.labels = labels
-        self.settled: dict[int, Expr] = {}  # by the id of a defining call: what is left of it to require
+        self.settled: dict[Call, Expr] = {}  # what is left to require of a call that defines a variable
         self.arrays: dict[tuple[int, str], Any] = {}  # by id and letter: many calls share an array
 
     @cached_property
@@ -162,7 +166,7 @@ class _Builder:
             if unknown.node is None:
                 self._node(unknown)
         for origin, call in enumerate(items.calls):
-            constraint = self.settled.get(id(call)) or self._applied(call, None)
+            constraint = self.settled.get(call) or self._applied(call, None)
             if constraint is not TRUE:
                 model.require(constraint, origin)
                 model.origin_names[origin] = call.label or f"{call.name} on {items.place_of(call.line)}"
@@ -194,21 +198,22 @@ class _Builder:
         call = unknown.call
         assert call
         value = self._applied(call, unknown)
-        self.limits.check("depth", value.depth, "levels of definitions")
+        if value.depth > self.limits.depth:
+            self.limits.check("depth", value.depth, "levels of definitions")
         if unknown.node is None and self._may_replace(unknown, value):
             integral = unknown.shown and value.boolean and unknown.domain is not BOOL
             unknown.node = make("sum", (value,)) if integral else value
             narrower = unknown is self.items.objective and unknown.domain
-            self.settled[id(call)] = within(value, narrower) if narrower else TRUE
+            self.settled[call] = within(value, narrower) if narrower else TRUE
             return unknown.node
         if unknown.node is None:
             unknown.lo, unknown.hi = max(unknown.lo, value.lo), min(unknown.hi, value.hi)
         node = unknown.node or self._declare(unknown)
-        self.settled[id(call)] = equal(value, node)
+        self.settled[call] = equal(value, node)
         return node
 
     def _may_replace(self, unknown: Unknown, value: Expr) -> bool:
-        if not is_total(value):
+        if value.contains & PARTIAL_BITS and not is_total(value):
             return False
         if unknown.domain is BOOL:
             return value.boolean
@@ -225,37 +230,37 @@ class _Builder:
 
     def _applied(self, call: Call, defined: Unknown | None) -> Expr:
         """The call as a constraint, or solved for the variable that it defines."""
-        predicate = _predicate(call)
+        predicate = call.predicate
         try:
             if defined is None:
-                return constraint_of(predicate, self._arguments(call, predicate, None))
+                return constraint_of(predicate, self._arguments(call, None))
             if predicate.result is None:
                 return self._solved(call, defined)
-            return predicate.build(*self._arguments(call, predicate, predicate.result))
+            return predicate.build(*self._arguments(call, predicate.result))
         except ConvertError as error:
             if not error.place:
                 error.cause = f"`{call.name}`: {error.cause}"
             raise error.at(f"line {call.line}") from None
 
-    def _arguments(self, call: Call, predicate: Predicate, left_out: int | None) -> list[Any]:
-        found = []
+    def _arguments(self, call: Call, left_out: int | None) -> list[Any]:
+        found, letters = [], call.predicate.parameters
         for place, argument in enumerate(call.arguments):
             if place != left_out:
-                letter = predicate.parameters[place]
-                node = argument.node if type(argument) is Unknown else argument
-                is_ready = letter == "i" and isinstance(node, Expr)
-                found.append(node if is_ready else self._argument(argument, letter, place))
+                letter = letters[place]
+                node = argument.node or self._node(argument) if type(argument) is Unknown else argument
+                is_ready = isinstance(node, Expr) and (letter == "i" or (letter == "b" and node.boolean))
+                found.append(node if is_ready else self._argument(node, letter, place))
         return found
 
     def _argument(self, argument: Any, letter: str, place: int) -> Any:
         if type(argument) is not tuple:
-            node = argument.node or self._node(argument) if type(argument) is Unknown else argument
-            return checked(node, letter, place)
+            return checked(self._node(argument), letter, place)
         if len(argument) < _LONG and letter != "C":
             return checked(self._nodes(argument), letter, place)
         array = self.arrays.get(key := (id(argument), letter))
         if array is None:
-            array = self.arrays[key] = checked(self._nodes(argument), letter, place)
+            nodes = self._nodes(argument) if Unknown in map(type, argument) else argument
+            array = self.arrays[key] = checked(nodes, letter, place)
         return array
 
     def _nodes(self, items: Sequence[Any]) -> tuple[Any, ...]:

@@ -97,7 +97,7 @@ class _Scaler:
         self.call = call
 
         def linear(op: str, weights: Sequence[Any], terms: Sequence[Any], *rest: Any) -> Call:
-            return call._replace(name=f"float_lin_{op}", arguments=[tuple(weights), tuple(terms), *rest])
+            return call.rewritten(f"float_lin_{op}", [tuple(weights), tuple(terms), *rest])
 
         one, zero, op = Fraction(1), Fraction(0), call.name.removeprefix("float_")
         match op, call.arguments:
@@ -155,7 +155,7 @@ class _Scaler:
             for unknown in list(missing[place]):
                 if scale := self._determined(calls[place], unknown):
                     self.scales[unknown] = scale
-                    calls[place] = calls[place]._replace(defines=unknown)
+                    calls[place].defines = unknown
                     for other in waiting[unknown]:
                         missing[other].discard(unknown)
                         if len(missing[other]) == 1:
@@ -189,16 +189,16 @@ class _Scaler:
             common = gcd(*whole) or 1
             *left, side = [const(number // common) for number in whole]
             arguments = [tuple(left), tuple(weights), side, *call.arguments[3:]]
-            return call._replace(name=call.name.replace("float", "int"), arguments=arguments)
+            return call.rewritten(call.name.replace("float", "int"), arguments)
         if call.name == "float_times":
             a, b, result = call.arguments
             unit = lcm(self._scale(a) * self._scale(b), self._scale(result))
             factors = self._times(a, self._scale(a)), self._times(b, unit // self._scale(a))
-            return call._replace(name="int_times", arguments=[*factors, self._times(result, unit)])
+            return call.rewritten("int_times", [*factors, self._times(result, unit)])
         name, places = _SELECTING[call.name]
         unit = lcm(*map(self._scale, _flat([call.arguments[place] for place in places])))
         arguments = [self._times(a, unit) if k in places else a for k, a in enumerate(call.arguments)]
-        return call._replace(name=name, arguments=arguments)
+        return call.rewritten(name, arguments)
 
     def _times(self, item: Any, unit: int) -> Any:
         """An integer for the float times `unit`, which is a multiple of its scale."""

@@ -107,7 +107,7 @@ def _conditional_bounds(calls: list[Call]) -> dict[tuple[Unknown, bool], dict[An
         stem, _, suffix = call.name.rpartition("_")
         if suffix not in ("reif", "imp") or not call.arguments:
             continue
-        for weights, terms in _sums(call._replace(name=stem, arguments=call.arguments[:-1])):
+        for weights, terms in _sums(call.rewritten(stem, call.arguments[:-1])):
             if not all(type(term) in (Unknown, Expr) for term in terms):
                 continue
             pairs = [(weight, term) for weight, term in zip(weights, terms, strict=True) if weight]
@@ -152,7 +152,7 @@ def _sums(call: Call) -> Iterator[_Sum]:
         case "int_abs", [item, size]:
             yield from (([sign, -1], [item, size]) for sign in (1, -1))
         case "int_max" | "int_min", [a, b, extreme]:
-            yield from _sums(call._replace(name=f"array_{call.name}imum", arguments=[extreme, (a, b)]))
+            yield from _sums(call.rewritten(f"array_{call.name}imum", [extreme, (a, b)]))
         case "array_int_maximum" | "array_int_minimum", [extreme, tuple() as terms]:
             op = "le" if call.name.endswith("maximum") else "ge"
             for term in terms:

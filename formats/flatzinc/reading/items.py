@@ -12,6 +12,7 @@ from fractions import Fraction
 from math import inf
 from typing import Any, NamedTuple
 
+from formats.flatzinc.reading.builtins import Predicate
 from formats.reading.unbounded import Bound
 from stages.ir.domain import BOOL, Domain
 from stages.ir.errors import BadInput
@@ -64,12 +65,21 @@ STRING = "string"
 Type = Domain | FloatRange | SetOf | str | None  # None is `int`
 
 
-class Call(NamedTuple):
-    name: str
-    arguments: list[Any]
-    line: int
-    defines: Any = None
-    label: str = ""
+class Call:
+    """A constraint item. It gets its predicate once the sets and floats in the file have become integers."""
+
+    __slots__ = ("arguments", "defines", "label", "line", "name", "predicate")
+    predicate: Predicate
+
+    def __init__(
+        self, name: str, arguments: list[Any], line: int, defines: Any = None, label: str = ""
+    ) -> None:
+        self.name, self.arguments, self.line = name, arguments, line
+        self.defines, self.label = defines, label
+
+    def rewritten(self, name: str, arguments: list[Any]) -> Call:
+        """Another call from the same place in the file."""
+        return Call(name, arguments, self.line, self.defines, self.label)
 
 
 class Output(NamedTuple):
@@ -94,7 +104,7 @@ class Items:
     place_of: Callable[[int], str] = "line {}".format  # JSON has no lines to speak of, and counts items
 
     def variable(self, name: str, kind: Type, line: int, introduced: bool) -> Unknown | SetVariable:
-        if kind == STRING:
+        if type(kind) is str:
             raise BadInput("a string cannot be a variable")
         if type(kind) is SetOf:
             return self._set_variable(name, kind.universe, line, introduced)

@@ -86,13 +86,15 @@ def _in_a_row(cells: Sequence[Any], layout: Layout) -> Shown:
 def take_columns(items: Items) -> Columns:
     """Removes the calls that carry them."""
     columns = {}
-    for name, arguments, line, *_ in items.calls:
-        if name.startswith(SHOW):
+    for call in items.calls:
+        if call.name.startswith(SHOW):
             try:
-                output, column, cells = arguments
+                output, column, cells = call.arguments
                 columns[output.lo, column.lo] = tuple(cells)
             except (ValueError, AttributeError, TypeError):
-                raise BadInput(f"`{name}` takes two numbers and an array", place=f"line {line}") from None
+                raise BadInput(
+                    f"`{call.name}` takes two numbers and an array", place=f"line {call.line}"
+                ) from None
     if columns:
         items.calls = [call for call in items.calls if not call.name.startswith(SHOW)]
     return columns

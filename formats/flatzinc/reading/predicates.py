@@ -1,7 +1,8 @@
 """Finding the predicate of a call, with its `_reif` and `_imp` forms, and applying it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 from formats.flatzinc.reading import global_predicates  # noqa: F401  (it fills the table)
@@ -13,6 +14,8 @@ from stages.ir.expr import Expr, make
 from stages.signature import suggestion
 
 _NOUNS = {"i": "integer", "b": "Boolean", "c": "constant", "s": "constant set"}
+_FEW = 50  # items. In a longer array, each different one is checked once.
+_VALUE = attrgetter("lo")
 
 
 @cache
@@ -42,19 +45,17 @@ def predicate_for(name: str, count: int) -> Predicate:
 
 def checked(argument: Any, letter: str, place: int) -> Any:
     """The argument as a predicate takes it: a constant is an int."""
-    if isinstance(argument, Expr) and (letter == "i" or (letter == "b" and argument.boolean)):
-        return argument
     kind = letter.lower()
-    if kind == letter:
-        if _all_are(kind, (argument,)):
-            return argument.lo if kind == "c" else argument
-        raise BadInput(f"argument {place + 1} must be one {_NOUNS[kind]}")
-    if type(argument) is tuple and _all_are(kind, argument):
-        return tuple([item.lo for item in argument]) if kind == "c" else argument
-    raise BadInput(f"argument {place + 1} must be an array of {_NOUNS[kind]}s")
+    items = (argument,) if kind == letter else argument
+    if type(items) is not tuple or not _all_are(kind, set(items) if len(items) > _FEW else items):
+        wanted = f"one {_NOUNS[kind]}" if kind == letter else f"an array of {_NOUNS[kind]}s"
+        raise BadInput(f"argument {place + 1} must be {wanted}")
+    if kind != "c":
+        return argument
+    return argument.lo if kind == letter else tuple(map(_VALUE, argument))
 
 
-def _all_are(kind: str, items: tuple[Any, ...]) -> bool:
+def _all_are(kind: str, items: Iterable[Any]) -> bool:
     wanted: Any = Domain if kind == "s" else Expr
     for item in items:
         if not isinstance(item, wanted):

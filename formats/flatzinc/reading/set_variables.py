@@ -48,7 +48,7 @@ def _spelled(call: Call, items: Items) -> list[Call]:
             ]
         case _ if stem not in _ON_MEMBERS and stem != "set_card":
             raise error_at(call.line, f"{quoted(call.name)} cannot take these set variables")
-    return [call._replace(name=_OWN + call.name, arguments=arguments)]
+    return [call.rewritten(_OWN + call.name, arguments)]
 
 
 def _are_sets(*items: Any) -> bool:
