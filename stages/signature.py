@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from stages.catalogue import OPERATORS
-from stages.evaluator import evaluate
 from stages.ir.errors import BadInput, LimitExceeded, counted
 from stages.ir.expr import FALSE, HAS_VARIABLE, TRUE, ConstantArray, Expr, Var, const, make
 from stages.ir.operators import Kind
@@ -110,6 +109,8 @@ def constant_value(value: Any, user: str) -> int:
         return node.lo
     if node.contains & HAS_VARIABLE:
         raise BadInput(f"`{user}` needs a constant here, not something that depends on a variable")
+    from stages.evaluator import evaluate
+
     result = evaluate(node, {})
     if result is None:
         raise BadInput(f"`{user}` needs a constant here, and this one is undefined")

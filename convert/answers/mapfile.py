@@ -81,7 +81,7 @@ class Places(NamedTuple):
     offsets: Sequence[int] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class FileMap:
     format: str
     count: int  # of the file's variables

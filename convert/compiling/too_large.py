@@ -5,7 +5,6 @@ from contextlib import contextmanager
 
 from convert.targets.target import KEPT_THROUGH, target_for
 from stages.catalogue import OPERATORS
-from stages.decompose.native import has_native_form
 from stages.flat.room import TooLarge
 from stages.ir.errors import BadInput, LimitExceeded
 from stages.ir.expr import Expr
@@ -22,6 +21,8 @@ def advising() -> Iterator[None]:
 
 
 def _flags_that_keep(node: Expr, at_top: bool) -> str:
+    from stages.decompose.native import has_native_form
+
     nested = not at_top and OPERATORS[node.op].bounds is None
     for op in (node.op, KEPT_THROUGH.get(node.op, node.op)):
         try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from math import inf
 from typing import Any, NamedTuple, cast
 
@@ -190,7 +190,7 @@ def _choices(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def limits_in(options: LimitOptions) -> Limits:
     values: Mapping[str, Any] = without(options)
-    given = {part.name: values[f"max_{part.name}"] for part in fields(Limits) if f"max_{part.name}" in values}
+    given = {name: values[f"max_{name}"] for name in Limits._fields if f"max_{name}" in values}
     for name, value in given.items():
         if type(value) is not int or value < 0:
             raise BadInput(f"{value!r} is not a count", place=f"--max-{name}")

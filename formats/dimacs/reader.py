@@ -11,7 +11,8 @@ import numpy as np
 
 from formats.dimacs.scanner import AT_MOST, CARDINALITY, HARD, INTEGER, XOR, Words, scan
 from formats.reading.boolean_program import model_of_booleans, runs_of_literals, set_objective
-from formats.reading.tokens import error_at, line_at, quoted, without_lines
+from formats.reading.messages import error_at, line_at, quoted
+from formats.reading.tokens import without_lines
 from stages.ir import rows
 from stages.ir.arrays import Array, integers, magnitude, owners_of
 from stages.ir.errors import counted

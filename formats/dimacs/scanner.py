@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from formats.reading.tokens import chunks_of, error_at, number, quoted
+from formats.reading.messages import error_at, quoted
+from formats.reading.tokens import chunks_of, number
 from stages.ir.arrays import Array
 
 INTEGER, HARD, XOR, CARDINALITY, AT_MOST, AT_LEAST = range(6)

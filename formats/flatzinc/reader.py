@@ -8,6 +8,7 @@ domain is narrower, the function is partial, or it names a sum that is used seve
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
@@ -17,13 +18,9 @@ from operator import attrgetter
 from typing import Any
 
 from formats.flatzinc.reading.builtins import equal, is_total, linear, within
-from formats.flatzinc.reading.floats import scale_floats
-from formats.flatzinc.reading.implied_bounds import bound_open_unknowns
 from formats.flatzinc.reading.items import Call, Items, Unknown
-from formats.flatzinc.reading.json_form import is_json, items_of_json
 from formats.flatzinc.reading.outputs import Shown, annotated_outputs, flattened_outputs, take_columns
 from formats.flatzinc.reading.predicates import checked, constraint_of, predicate_for
-from formats.flatzinc.reading.set_variables import spell_out_sets
 from formats.flatzinc.reading.syntax import items_of
 from formats.flatzinc.reading.trailer import Trailer, trailer_of
 from formats.reading.nodes import shifted
@@ -42,8 +39,10 @@ _LONG = 12  # items of an array, from which it pays to remember the array
 
 
 def read(text: str, limits: Limits, assumptions: Assumptions = NOTHING_ASSUMED) -> Model:
-    if not is_json(text):
+    if not re.match(r"\s*\{", text):
         return model_of(items_of(text, limits), assumptions, trailer_of(text))
+    from formats.flatzinc.reading.json_form import items_of_json
+
     items = items_of_json(text, limits)
     try:
         return model_of(items, assumptions)
@@ -55,11 +54,13 @@ def read(text: str, limits: Limits, assumptions: Assumptions = NOTHING_ASSUMED) 
 
 def model_of(items: Items, assumptions: Assumptions, trailer: Trailer | None = None) -> Model:
     columns = take_columns(items)
-    spell_out_sets(items)
-    scales, warnings = scale_floats(items, assumptions.exact_decimals)
+    scales, warnings = _onto_integers(items, assumptions)
     annotated = annotated_outputs(items, scales, or_else_all=trailer is None)
     shown = annotated if trailer is None else flattened_outputs(trailer.types, columns, scales)
-    bound_open_unknowns(items)
+    if not all(map(attrgetter("domain"), items.unknowns)):
+        from formats.flatzinc.reading.implied_bounds import bound_open_unknowns
+
+        bound_open_unknowns(items)
     _mark_shown(shown)
     _find_predicates(items.calls)
     _choose_definitions(items)
@@ -77,6 +78,19 @@ def model_of(items: Items, assumptions: Assumptions, trailer: Trailer | None = N
     elif type(items.objective) is Fraction:
         model.objective, model.scale = const(items.objective.numerator), items.objective.denominator
     return model
+
+
+def _onto_integers(items: Items, assumptions: Assumptions) -> tuple[dict[Unknown, int], list[str]]:
+    """Do away with sets and floats, which few files have. Returns the scale of each float, and warnings."""
+    if items.sets:
+        from formats.flatzinc.reading.set_variables import spell_out_sets
+
+        spell_out_sets(items)
+    if items.floats or any("float" in name for name in set(map(attrgetter("name"), items.calls))):
+        from formats.flatzinc.reading.floats import scale_floats
+
+        return scale_floats(items, assumptions.exact_decimals)
+    return {}, []
 
 
 def _mark_shown(outputs: dict[str, Shown]) -> None:

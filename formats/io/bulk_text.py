@@ -95,11 +95,13 @@ def listed(text: Text, lengths: Array, separator: bytes) -> Items:
 
 
 def squeezed(text: Text) -> bytes:
-    return text.tobytes().translate(None, b"\0")
+    padded = text.tobytes()
+    return padded.translate(None, b"\0") if 0 in padded else padded
 
 
 def lines(*parts: Text | bytes | Items) -> bytes:
     """For each line, its share of each part in turn."""
+    parts = tuple(map(_side_by_side, parts))
     ragged = [part for part in parts if isinstance(part, Items)]
     if not ragged:
         return squeezed(joined(*parts))  # type: ignore[arg-type]
@@ -113,6 +115,13 @@ def lines(*parts: Text | bytes | Items) -> bytes:
         first += len(cells)
     pool = np.concatenate([cells for cells, _, _ in segments])
     return squeezed(pool.take(ranges_from(starts.ravel(), lengths.ravel())))
+
+
+def _side_by_side(part: Text | bytes | Items) -> Text | bytes | Items:
+    """Items as one string for each line, if all lines have equally many."""
+    if not isinstance(part, Items) or not len(part.text) or part.lengths.min() < part.lengths.max():
+        return part
+    return np.ascontiguousarray(part.text).view(f"S{part.text.itemsize * part.lengths[0]}")
 
 
 def _segments(

@@ -9,8 +9,9 @@ from formats.lp.phrase import Phrase
 from formats.lp.sections import Section, sections_of
 from formats.lp.statements import functions_in, objectives_in, sets_in, take_set_rows
 from formats.reading.integer_program import model_of
+from formats.reading.messages import error_at, quoted
 from formats.reading.program import COST, Indicator, Product, Program, Side, Terms, coefficient_of
-from formats.reading.tokens import Number, Tokens, error_at, quoted
+from formats.reading.tokens import Number, Tokens
 from formats.reading.unbounded import NOTHING_ASSUMED, Assumptions
 from stages.ir.arrays import Array, ranges_from
 from stages.ir.limits import Limits

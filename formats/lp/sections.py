@@ -4,7 +4,7 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from formats.reading.tokens import error_at, line_at, quoted
+from formats.reading.messages import error_at, line_at, quoted
 
 _SPELLINGS = {
     "minimize": "minimize|minimise|minimum|min",

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 from formats.lp.phrase import NAME
 from formats.lp.sections import Section
+from formats.reading.messages import error_at, line_at, quoted
 from formats.reading.program import Column, Function, Goal, OrderedSet, number_on
-from formats.reading.tokens import NUMBER, error_at, line_at, number, quoted
+from formats.reading.tokens import NUMBER, number
 
 _FUNCTION = re.compile(
     r"\s*(?:([^\s:]+)\s*:)?\s*([^\s=]+)\s*=\s*(MAX|MIN|ABS|AND|OR)\s*\((.*\S.*)\)\s*", re.IGNORECASE

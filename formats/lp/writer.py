@@ -6,9 +6,15 @@ from functools import cache
 
 import numpy as np
 
-from formats.io.bulk_text import Items, Text, either, joined, lines, numerals, pieces, ragged_pieces
+from formats.io.bulk_text import Items, Text, either, joined, lines, numerals, pieces
 from formats.writing.dialect import MULTI_OBJECTIVE, Dialect
-from formats.writing.linear_rows import check_doubles, cost_of, padded_rows, with_constant_as_column
+from formats.writing.linear_rows import (
+    check_doubles,
+    cost_of,
+    padded_rows,
+    with_constant_as_column,
+    with_places,
+)
 from formats.writing.naming import Naming, RowNames
 from formats.writing.numbering import Numbering, numbers_of
 from formats.writing.restored_decimals import Divisors, decimals
@@ -71,7 +77,7 @@ def _with_variables_for_constants(model: Model) -> Model:
     return replace(model, variables=variables, constraints=[named(node) for node in model.constraints])
 
 
-def _text(naming: Naming, rows: RowBlock, costs: list[Cost], divisors: Divisors) -> Iterator[bytes]:
+def _text(naming: Naming, rows: list[RowBlock], costs: list[Cost], divisors: Divisors) -> Iterator[bytes]:
     model = naming.numbering.model
     yield from naming.legend()
     yield b"Maximize" if model.maximize and model.optimizes else b"Minimize"
@@ -100,20 +106,20 @@ def _objective(naming: Naming, cost: Cost, divisor: int) -> Iterator[bytes]:
         yield b"\n" * (piece.start > 0) + lines(terms)
 
 
-def _rows(naming: Naming, rows: RowBlock, divisors: Divisors) -> Iterator[bytes]:
-    names = RowNames(naming, rows.origins)
-    for some, terms in ragged_pieces(rows.lengths):
-        lengths = rows.lengths[some]
-        factors = _factors(rows.weights[terms], divisors.of_terms(some, lengths))
+def _rows(naming: Naming, blocks: list[RowBlock], divisors: Divisors) -> Iterator[bytes]:
+    origins = np.concatenate([rows.origins for rows in blocks])
+    names = RowNames(naming, origins)
+    for rows, some in with_places(blocks):
+        factors = _factors(rows.weights, divisors.of_terms(some, rows.lengths))
         yield lines(
-            naming.headings(rows.origins, some),
+            naming.headings(origins, some),
             b" ",
             names.of(np.arange(some.start, some.stop)),
             b":",
-            _indicators(naming, rows.guards[some]),
-            Items(_terms(naming, factors, rows.variables[terms], lengths), lengths),
-            either(rows.relations[some] == EQUAL, b" = ", b" <= "),
-            decimals(rows.bounds[some], divisors.of_rows(some)),
+            _indicators(naming, rows.guards),
+            Items(_terms(naming, factors, rows.variables, rows.lengths), rows.lengths),
+            either(rows.relations == EQUAL, b" = ", b" <= "),
+            decimals(rows.bounds, divisors.of_rows(some)),
             b"\n",
         )
 

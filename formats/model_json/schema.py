@@ -6,7 +6,7 @@ from typing import Any
 
 from formats.model_json.building import FUNCTIONS
 from formats.model_json.declarations import MISSPELLED_RANGE
-from formats.model_json.stage_reader import VERSION
+from formats.model_json.spelling import VERSION
 from stages.catalogue import OPERATORS
 from stages.ir.operators import Kind, Operator
 

@@ -3,6 +3,9 @@
 import re
 from fractions import Fraction
 
+VERSION = 1
+STAGE_VERSION = 2  # of a stage section that has families, layouts or row places
+
 RESERVED = frozenset({"true", "false", "not", "and", "or"})
 _NAME = re.compile(r"[^\W\d]\w*")
 

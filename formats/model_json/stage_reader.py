@@ -15,6 +15,7 @@ from formats.model_json.document import NonInteger, expected, inside, listed, me
 from formats.model_json.domains import Shape, read_domain
 from formats.model_json.families import read_family
 from formats.model_json.number_columns import read_column
+from formats.model_json.spelling import STAGE_VERSION, VERSION
 from stages.ir.arrays import Array, distinct, integers
 from stages.ir.clauses import ClauseBlock
 from stages.ir.domain import Domain
@@ -26,9 +27,8 @@ from stages.ir.model import Model, Source
 from stages.ir.rows import DIFFERENT, REIFIED, Cost, RowBlock
 from stages.ir.variables import Encoding
 
-VERSION = 1
-STAGE_VERSION = 2  # of a stage section that has families, layouts or row places
 _ENCODING_TYPES = [*[int] * 6, str]
+
 _HEAD = ("version", "numbering", "end", "helpers")
 _BODY = (
     *("stages", "options", "origins", "origin_names", "shown", "scale", "combined", "row_places"),

@@ -19,11 +19,9 @@ from typing import Any
 import numpy as np
 
 from formats.model_json.domains import declaration_data, domain_data
-from formats.model_json.families import family_chunks
 from formats.model_json.number_columns import column_chunks
 from formats.model_json.printing import Printer
-from formats.model_json.spelling import is_name, spelled
-from formats.model_json.stage_reader import STAGE_VERSION, VERSION
+from formats.model_json.spelling import STAGE_VERSION, VERSION, is_name, spelled
 from stages.ir.domain import Domain
 from stages.ir.errors import CannotHold
 from stages.ir.families import Family
@@ -209,6 +207,8 @@ class _Writer:
     def _bulk(self) -> Iterator[tuple[str, Chunks]]:
         model = self._model
         if self._families:
+            from formats.model_json.families import family_chunks
+
             lines = (
                 chain([b",\n" if k else b"\n"], family_chunks(*entry))
                 for k, entry in enumerate(self._families)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from formats.mps.sections import Record, spelled
+from formats.reading.messages import error_at, quoted
 from formats.reading.program import (
     Column,
     Function,
@@ -14,7 +15,7 @@ from formats.reading.program import (
     number_on,
     simplest,
 )
-from formats.reading.tokens import Number, error_at, quoted
+from formats.reading.tokens import Number
 
 _HALF = Fraction(1, 2)
 # What an entry counts for, on and off the diagonal. The objective is half of xQx, and QUADOBJ

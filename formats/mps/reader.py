@@ -13,6 +13,7 @@ import numpy as np
 from formats.mps import extensions
 from formats.mps.sections import Section, records, sections_of, spelled, spellings, without_markers
 from formats.reading.integer_program import model_of
+from formats.reading.messages import and_more, error_at, line_at, quoted
 from formats.reading.program import (
     COST,
     Goal,
@@ -24,7 +25,7 @@ from formats.reading.program import (
     number_on,
     side_of,
 )
-from formats.reading.tokens import Tokens, and_more, error_at, line_at, quoted, without_lines
+from formats.reading.tokens import Tokens, without_lines
 from formats.reading.unbounded import NOTHING_ASSUMED, Assumptions
 from stages.ir.arrays import Array
 from stages.ir.errors import BadInput

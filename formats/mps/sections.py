@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from formats.reading.tokens import Tokens, error_at, line_at, line_starts, quoted, tokenize
+from formats.reading.messages import error_at, line_at, quoted
+from formats.reading.tokens import Tokens, line_starts, tokenize
 from stages.ir.arrays import Array
 
 _REFUSED = {"CSECTION": "cones", "PWLOBJ": "piecewise-linear terms", "REFROW": "reference rows"}

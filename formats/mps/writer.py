@@ -31,7 +31,7 @@ def write(model: Model, dialect: Dialect) -> SolverFile:
     divisors = Divisors.of(model, rows)
     warnings = check_doubles(numbering, rows, cost, divisors)
     naming = Naming(numbering, dialect, b"* ")
-    chunks = _text(naming, rows, cost, divisors)
+    chunks = _text(naming, RowBlock.join(rows), cost, divisors)
     return SolverFile(chunks, numbering.columns, naming.names, sign, cost.constant, warnings, divisors.cost)
 
 

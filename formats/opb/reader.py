@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from formats.reading.boolean_program import model_of_booleans, products, set_objective, weighted_sum
-from formats.reading.tokens import NUMBER, Tokens, error_at, line_at, quoted, tokenize, without_lines
+from formats.reading.messages import error_at, line_at, quoted
+from formats.reading.tokens import NUMBER, Tokens, tokenize, without_lines
 from stages.ir.arrays import Array, integers, offsets_of
 from stages.ir.errors import counted
 from stages.ir.expr import Expr, const, make

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from formats.io.bulk_text import Items, Text, either, joined, lines, numerals, pieces, ragged_pieces
+from formats.io.bulk_text import Items, Text, either, joined, lines, numerals, pieces
 from formats.writing import magnitudes
 from formats.writing.dialect import LONG_HEADER, Dialect
-from formats.writing.linear_rows import check_doubles, cost_of, minimizing_sign, padded_rows
+from formats.writing.linear_rows import check_doubles, cost_of, minimizing_sign, padded_rows, with_places
 from formats.writing.naming import Naming
 from formats.writing.numbering import Numbering
 from formats.writing.restored_decimals import Divisors
@@ -22,29 +22,41 @@ _RISK = "clasp rejects it and SCIP may misjudge it, while Sat4j, MiniSat+ and Ex
 
 def write(model: Model, dialect: Dialect) -> SolverFile:
     numbering, sign = Numbering(model, at_least_one=True), minimizing_sign(model)
-    rows, cost = _rows(numbering), cost_of(model, sign)
-    totals = magnitudes.row_totals(rows)
-    numbers = (totals, magnitudes.right_sides(rows), magnitudes.costs(cost.weights))
+    rows, cost = list(map(_with_terms, padded_rows(numbering))), cost_of(model, sign)
     if dialect.floating_point:
         warnings = check_doubles(numbering, rows, cost, Divisors())
     else:
+        limit = magnitudes.INT32 if dialect.largest is None else dialect.largest
+        large = RowBlock.join(
+            [some for some in rows if magnitudes.largest_in(some) * int(some.lengths.max()) > limit]
+        )
+        numbers = (
+            magnitudes.row_totals(large),
+            magnitudes.right_sides(large),
+            magnitudes.costs(cost.weights),
+        )
         warnings = magnitudes.check_for_solver(model, dialect, magnitudes.INT32, numbers, _RISK)
-    header = f"* #variable= {len(numbering)} #constraint= {len(rows)}"
+    header = f"* #variable= {len(numbering)} #constraint= {sum(map(len, rows))}"
     if LONG_HEADER in dialect.variants:
-        largest = max(magnitude(totals.values + abs(rows.bounds)), magnitudes.total(cost.weights))
-        header += f" #equal= {np.count_nonzero(rows.relations == EQUAL)} intsize= {largest.bit_length()}"
+        header += _long_header(RowBlock.join(rows), cost)
     naming = Naming(numbering, dialect._replace(names=False), b"* ", letter=b"x")
     return SolverFile(
         _text(header, naming, rows, cost), numbering.columns, None, sign, cost.constant, warnings
     )
 
 
-def _rows(numbering: Numbering) -> RowBlock:
+def _long_header(rows: RowBlock, cost: Cost) -> str:
+    largest = max(
+        magnitude(magnitudes.row_totals(rows).values + abs(rows.bounds)), magnitudes.total(cost.weights)
+    )
+    return f" #equal= {np.count_nonzero(rows.relations == EQUAL)} intsize= {largest.bit_length()}"
+
+
+def _with_terms(rows: RowBlock) -> RowBlock:
     """A row with no terms becomes `+1 x1 >= 2` if it is false, and `+1 x1 >= 0` if it is true."""
-    rows = padded_rows(numbering)
-    empty = rows.weights[offsets_of(rows.lengths)[:-1]] == 0
-    if not empty.any():
+    if rows.weights.all():
         return rows
+    empty = rows.weights[offsets_of(rows.lengths)[:-1]] == 0
     false = np.where(rows.relations == EQUAL, rows.bounds != 0, rows.bounds < 0)
     return replace(
         rows,
@@ -54,7 +66,7 @@ def _rows(numbering: Numbering) -> RowBlock:
     )
 
 
-def _text(header: str, naming: Naming, rows: RowBlock, cost: Cost) -> Iterator[bytes]:
+def _text(header: str, naming: Naming, blocks: list[RowBlock], cost: Cost) -> Iterator[bytes]:
     yield header.encode() + b"\n"
     yield from naming.legend()
     if len(cost.weights):
@@ -62,13 +74,14 @@ def _text(header: str, naming: Naming, rows: RowBlock, cost: Cost) -> Iterator[b
         for piece in pieces(len(cost.weights)):
             yield lines(_terms(naming, cost.weights[piece], cost.variables[piece]))
         yield b";\n"
-    for some, terms in ragged_pieces(rows.lengths):
+    origins = np.concatenate([rows.origins for rows in blocks])
+    for rows, some in with_places(blocks):
         # Every row is negated, which turns `<=` into `>=`.
         yield lines(
-            naming.headings(rows.origins, some),
-            Items(_terms(naming, -rows.weights[terms], rows.variables[terms]), rows.lengths[some]),
-            either(rows.relations[some] == EQUAL, b"= ", b">= "),
-            numerals(-rows.bounds[some]),
+            naming.headings(origins, some),
+            Items(_terms(naming, -rows.weights, rows.variables), rows.lengths),
+            either(rows.relations == EQUAL, b"= ", b">= "),
+            numerals(-rows.bounds),
             b" ;\n",
         )
 

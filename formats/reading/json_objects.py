@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Any
 
-from formats.reading.tokens import quoted
+from formats.reading.messages import quoted
 from stages.ir.errors import BadInput
 
 

@@ -18,8 +18,9 @@ from math import ceil, floor, gcd, lcm
 
 import numpy as np
 
+from formats.reading.messages import and_more, quoted
 from formats.reading.program import COST, Program, Scaled, Side, simplest
-from formats.reading.tokens import Number, and_more, quoted
+from formats.reading.tokens import Number
 from stages.ir.arrays import distinct, integers
 from stages.ir.domain import Domain
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from formats.reading.tokens import Number, error_at, number, quoted
+from formats.reading.messages import error_at, quoted
+from formats.reading.tokens import Number, number
 from stages.ir.arrays import Array
 
 Side = Number | float  # a float is infinite

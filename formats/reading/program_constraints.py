@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from formats.reading.boolean_program import weighted_sum
+from formats.reading.messages import error_at, quoted
 from formats.reading.nodes import all_of, equals
 from formats.reading.program import Function, Indicator, OrderedSet, Program
-from formats.reading.tokens import error_at, quoted
 from stages.ir.arrays import offsets_of, reduce_segments
 from stages.ir.expr import Expr, const, make
 from stages.ir.model import Model

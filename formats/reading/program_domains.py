@@ -6,8 +6,8 @@ from math import ceil, floor, inf, isqrt
 
 import numpy as np
 
+from formats.reading.messages import and_more, error_at, quoted
 from formats.reading.program import Program, Side
-from formats.reading.tokens import and_more, error_at, quoted
 from formats.reading.unbounded import Assumptions, Bound, Inequality, derive_bounds, merged
 from stages.ir.arrays import Array, offsets_of, reduce_segments
 from stages.ir.domain import Domain

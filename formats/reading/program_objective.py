@@ -5,10 +5,10 @@ from itertools import groupby
 from math import gcd, lcm
 
 from formats.reading.boolean_program import merged_cost, weighted_sum
+from formats.reading.messages import error_at, quoted
 from formats.reading.nodes import shifted
 from formats.reading.program import COST, Goal, Program, Scaled
 from formats.reading.program_constraints import nodes_of
-from formats.reading.tokens import error_at, quoted
 from stages.ir.model import Model, Objective
 from stages.ir.objectives import set_objectives
 

@@ -16,6 +16,7 @@ from itertools import count
 
 import numpy as np
 
+from formats.reading.messages import error_at, line_at, quoted
 from stages.ir.arrays import Array, offsets_of, ranges_from
 from stages.ir.errors import BadInput
 
@@ -37,25 +38,6 @@ def number(word: str) -> Number | None:
         return int(word)
     top, bottom = Decimal(word).as_integer_ratio()  # `Fraction` would parse it in Python
     return top if bottom == 1 else Fraction(top, bottom)
-
-
-def quoted(word: str) -> str:
-    """A user's word, fit for a message."""
-    shown = word if len(word) <= 60 else word[:57] + "..."
-    return f"`{shown}`" if shown.isprintable() else repr(shown)
-
-
-def error_at(line: int, cause: str, remedy: str = "") -> BadInput:
-    return BadInput(cause, remedy, place=f"line {line}")
-
-
-def and_more(count: int) -> str:
-    """What to say after naming the first of so many."""
-    return f" (and {count - 1:,} more)" if count > 1 else ""
-
-
-def line_at(text: str, position: int) -> int:
-    return text.count("\n", 0, position) + 1
 
 
 def chunks_of(text: str) -> Iterator[str]:

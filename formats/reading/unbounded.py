@@ -3,10 +3,10 @@
 import re
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
-from formats.reading.tokens import error_at, quoted
+from formats.reading.messages import error_at, quoted
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput, LimitExceeded
 from stages.ir.limits import MAX_BITS
@@ -20,8 +20,7 @@ _ROUNDING = re.compile(r"round-objective=([0-9]{1,2})")
 _RANGE = re.compile(r"(-?[0-9]{1,999})\.\.(-?[0-9]{1,999})")
 
 
-@dataclass(frozen=True, slots=True)
-class Assumptions:
+class Assumptions(NamedTuple):
     """What the user's flags say about how to read a file.
 
     They are written after a format's name, as in `lp+all-integer+bounds=0..9`, and so travel with the source

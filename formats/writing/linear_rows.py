@@ -1,15 +1,18 @@
 """What the writers of linear rows share."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import accumulate, pairwise, starmap
 
 import numpy as np
 
+from formats.io.bulk_text import PIECE
 from formats.writing import magnitudes
 from formats.writing.dialect import NO_CONSTANT, Dialect
 from formats.writing.magnitudes import EXACT_DOUBLE
 from formats.writing.numbering import Numbering
 from formats.writing.restored_decimals import Divisors, cost_divisor
-from stages.ir.arrays import offsets_of, product, widened
+from stages.ir.arrays import Array, offsets_of, product, widened
 from stages.ir.domain import Domain
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.rows import Cost, RowBlock
@@ -52,11 +55,19 @@ def minimizing_sign(model: Model) -> int:
     return -1 if model.maximize and model.optimizes else 1
 
 
-def padded_rows(numbering: Numbering) -> RowBlock:
-    """At least one row, each with a term: readers insist. The terms put in have a weight of 0."""
-    rows = numbering.model.rows.joined()
-    if not len(rows):
-        rows = RowBlock.of(np.zeros(1), np.zeros(0), 0, 0, 0, 1, OBJECTIVE)
+def padded_rows(numbering: Numbering) -> list[RowBlock]:
+    """At least one row, each with a term: readers insist. The terms put in have a weight of 0.
+
+    They come in pieces of a size for making text. Joining them would take as much memory again.
+    """
+    pieces = list(numbering.model.rows.pieces(PIECE))
+    return [
+        _padded(rows, numbering)
+        for rows in pieces or [RowBlock.of(np.zeros(1), np.zeros(0), 0, 0, 0, 1, OBJECTIVE)]
+    ]
+
+
+def _padded(rows: RowBlock, numbering: Numbering) -> RowBlock:
     if rows.lengths.all():
         return rows
     places = offsets_of(rows.lengths)[:-1][rows.lengths == 0]
@@ -68,12 +79,18 @@ def padded_rows(numbering: Numbering) -> RowBlock:
     )
 
 
-def check_doubles(numbering: Numbering, rows: RowBlock, cost: Cost, divisors: Divisors) -> list[str]:
+def with_places(pieces: list[RowBlock]) -> Iterator[tuple[RowBlock, slice]]:
+    """Each with where its rows stand among all."""
+    edges = accumulate(map(len, pieces), initial=0)
+    return zip(pieces, starmap(slice, pairwise(edges)), strict=True)
+
+
+def check_doubles(numbering: Numbering, pieces: list[RowBlock], cost: Cost, divisors: Divisors) -> list[str]:
     """MIP solvers read every number into a double, and compute with tolerances."""
     model, bounds = numbering.model, magnitudes.variable_bounds(numbering)
     if divisors.rows is not None:
-        each = np.repeat(divisors.rows, rows.lengths)
-        rows = replace(rows, weights=abs(rows.weights) // each, bounds=abs(rows.bounds) // divisors.rows)
+        pieces = [_divided(rows, divisors.rows[places]) for rows, places in with_places(pieces)]
+    rows = RowBlock.join([rows for rows in pieces if magnitudes.largest_in(rows) > _SAFE_COEFFICIENT])
     weights, sides = magnitudes.coefficients(rows), magnitudes.right_sides(rows)
     costs = abs(widened(cost.weights, divisors.cost)) // divisors.cost
     numbers = (weights, sides, bounds, magnitudes.costs(costs))
@@ -89,3 +106,8 @@ def check_doubles(numbering: Numbering, rows: RowBlock, cost: Cost, divisors: Di
         magnitudes.warn_past(model, _SAFE_COEFFICIENT, [weights], f"{risk}: {_INEXACT}")
         or magnitudes.warn_past(model, _SAFE_VALUE, [sides, bounds], f"MIP solvers may round it: {_INEXACT}")
     ) + magnitudes.warn_past(model, EXACT_DOUBLE, [objective], "MIP solvers may miss the optimum")
+
+
+def _divided(rows: RowBlock, divisors: Array) -> RowBlock:
+    each = divisors.repeat(rows.lengths)
+    return replace(rows, weights=abs(rows.weights) // each, bounds=abs(rows.bounds) // divisors)

@@ -45,6 +45,10 @@ def right_sides(rows: RowBlock) -> Numbers:
     return Numbers("a constant", rows.bounds, rows.origins)
 
 
+def largest_in(rows: RowBlock) -> int:
+    return max(magnitude(rows.weights), magnitude(rows.bounds))
+
+
 def row_totals(rows: RowBlock) -> Numbers:
     totals = [sum_segments(abs(some.weights), some.lengths) for some in rows.slices(_PIECE)]
     return Numbers("a sum of coefficients", np.concatenate(totals or [rows.bounds]), rows.origins)

@@ -28,10 +28,11 @@ class Divisors(NamedTuple):
     rows: Array | None = None  # None if all are 1
 
     @staticmethod
-    def of(model: Model, rows: RowBlock) -> "Divisors":
+    def of(model: Model, pieces: list[RowBlock]) -> "Divisors":
         if not model.row_places:
             return Divisors(cost_divisor(model))
         # The stages may have divided a row by a common factor, and then it has fewer places to give back.
+        rows = RowBlock.join(pieces)
         largest = reduce_segments(np.maximum, abs(rows.weights), rows.lengths).tolist()
         places = [
             min(model.row_places.get(origin, 0), max(len(str(weight)) - _LEADING_DIGITS, 0))

@@ -12,7 +12,7 @@ import numpy as np
 from formats.reading.nodes import all_of
 from formats.xcsp3 import families
 from formats.xcsp3.arguments import Codes, NoCode, code_of
-from formats.xcsp3.document import Element
+from formats.xcsp3.document import Element, Rows
 from formats.xcsp3.logic import CONNECTIVES, REIFICATIONS, operands_of, reified, split_reification
 from formats.xcsp3.parts import Form, Parts, share_parameters
 from formats.xcsp3.rules import RULES
@@ -129,18 +129,17 @@ class _Reader:
     def _group(self, group: Element) -> list[Expr]:
         if not group.branches():
             raise group.error("<group> needs a constraint, and then its <args>")
-        first, *rows = group.children
+        first, rows = group.children[0], Rows(group.children[1:])
         template, build = self._template(first)
         constraints: list[Expr] = []
-        if self._takes_families(group, first, len(rows)):
+        rest: Sequence[int] = range(len(rows))
+        if self._takes_families(group, first, len(rows)) and (texts := rows.texts()):
             # Whatever goes wrong here is met again row by row, where the error can name its line.
             with suppress(NoCode, ConvertError):
-                if all(row.tag == "args" for row in rows):
-                    codes, lengths = self._codes.of_rows([row.leaf() for row in rows])
-                    bound, brackets = _bound(template, build), self._codes.brackets
-                    constraints, rest = families.of_rows(codes, lengths, bound, self.scope, brackets)
-                    rows = [rows[place] for place in rest]
-        for row in rows:
+                codes, lengths = self._codes.of_rows(texts)
+                bound, brackets = _bound(template, build), self._codes.brackets
+                constraints, rest = families.of_rows(codes, lengths, bound, self.scope, brackets)
+        for row in map(rows.at, rest):
             if row.tag != "args":
                 raise row.outside_core(group)
             try:

@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 import pyexpat
+import re
+from bisect import bisect_right
 from collections.abc import Collection
+from itertools import accumulate, chain, repeat
 
 from stages.ir.errors import BadInput
 
 _REMARKS = frozenset({"id", "note", "class"})  # allowed anywhere, and without meaning
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
+# Most of a large instance is plain <args>, one after another. Such a run is read as a single element.
+_RUN = re.compile(r"<args>[^<]*+</args>(?:\s*+<args>[^<]*+</args>)++")
+_BETWEEN_ROWS = re.compile(r"</args>\s*+<args>")
+_RUN_TAG = "run-of-args"
 
 
 class Element:
@@ -71,20 +78,87 @@ class Element:
             raise self.error(f"`{name}` on <{self.tag}> must be an integer") from None
 
 
+class _Run(Element):
+    """Several <args>, whose text is still as in the file."""
+
+    __slots__ = ()
+
+
+class Rows:
+    """What follows the constraint in a <group>. A row of a run becomes an element only on demand."""
+
+    def __init__(self, children: list[Element]) -> None:
+        self._children = children
+        self._texts = [_texts_in(child) for child in children]
+        self._firsts = list(accumulate(map(len, self._texts), initial=0))
+        self._lines: dict[int, list[int]] = {}
+
+    def __len__(self) -> int:
+        return self._firsts[-1]
+
+    def texts(self) -> list[str] | None:
+        """None unless all are plain <args>."""
+        if any(
+            child.tag != "args" or child.children or child.attributes.keys() - _REMARKS
+            for child in self._children
+        ):
+            return None
+        return list(chain.from_iterable(self._texts))
+
+    def at(self, place: int) -> Element:
+        which = bisect_right(self._firsts, place) - 1
+        child, place = self._children[which], place - self._firsts[which]
+        if type(child) is not _Run:
+            return child
+        if which not in self._lines:
+            breaks = map(str.count, child.text.split("<args>")[1:], repeat("\n"))
+            self._lines[which] = list(accumulate(breaks, initial=child.line))
+        row = Element("args", {}, self._lines[which][place])
+        row.text = self._texts[which][place].strip()
+        return row
+
+
+def _texts_in(child: Element) -> list[str]:
+    if type(child) is not _Run:
+        return [child.text]
+    return _BETWEEN_ROWS.split(child.text.removeprefix("<args>").removesuffix("</args>"))
+
+
+def _without_runs(text: str) -> tuple[str, list[str]]:
+    """An empty element stands for each run. What follows it keeps its line and column."""
+    runs: list[str] = []
+
+    def set_aside(found: re.Match[str]) -> str:
+        run, stand_in = found[0], f'<{_RUN_TAG} n="{len(runs)}"/>'
+        if "&" in run:
+            return run
+        runs.append(run)
+        breaks = run.count("\n")
+        return (
+            stand_in + "\n" * breaks + " " * (len(run) - 1 - run.rfind("\n") - len(stand_in) * (not breaks))
+        )
+
+    return (text if _RUN_TAG in text or "<![CDATA[" in text else _RUN.sub(set_aside, text)), runs
+
+
 def parse(text: str) -> Element:
     """The root. An element with `as` gets the content of the one that it names."""
     body = text.lstrip()
     skipped = text.count("\n", 0, len(text) - len(body))
+    body, runs = _without_runs(body)
     parser = pyexpat.ParserCreate()
     path = [Element("", {}, 0)]
     chunks: list[str] = []
     named: dict[str, Element] = {}
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag, attributes, parser.CurrentLineNumber + skipped)
+        line = parser.CurrentLineNumber + skipped
+        element = (
+            _Run("args", attributes, line) if tag == _RUN_TAG and runs else Element(tag, attributes, line)
+        )
         if chunks:
             if stray := "".join(chunks).strip():
-                raise element.error(f"stray text `{stray[:40]}` before <{tag}>")
+                raise element.error(f"stray text `{stray[:40]}` before <{element.tag}>")
             chunks.clear()
         path[-1].children.append(element)
         path.append(element)
@@ -93,7 +167,9 @@ def parse(text: str) -> Element:
         element = path.pop()
         element.text = "".join(chunks).strip()
         chunks.clear()
-        if element.attributes:
+        if type(element) is _Run:
+            element.text = runs[int(element.attributes.pop("n"))]
+        elif element.attributes:
             _share_content(element, named)
 
     def refuse_doctype(*_: object) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from stages.encodings.tables import table_encoding
+from stages.encodings.tables.supports import are_fewer_than_conflicts
 from stages.encodings.tuples import Relation, Tuples
 from stages.ir.domain import Domain
 from stages.ir.table import Table
@@ -72,10 +73,9 @@ def _wants_rows(settings: Settings) -> bool:
 
 
 def _by_pairs(pattern: Tuples, relation: Relation) -> bool:
-    """Supports take a clause for each value, so conflicts are taken where they are no more."""
     if relation.matrix is None:
         return False
-    if relation.matrix.size - np.count_nonzero(relation.matrix) > sum(pattern.sizes):
+    if are_fewer_than_conflicts(relation.matrix):
         return table_encoding("supports").encode(pattern, relation)
     pairs = Relation(relation.domains, relation.tuning, forbidden=np.argwhere(~relation.matrix))
     return table_encoding("conflicts").encode(pattern, pairs)

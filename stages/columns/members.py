@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -60,14 +59,14 @@ _BY_ENDS: dict[str, Callable[[Sequence[Array], Sequence[Array]], tuple[Array, Ar
 }
 
 
-@dataclass(frozen=True, slots=True)
 class Members:
     """A view of a family through which a template's slots are read as columns of numbers."""
 
-    family: Family
-    domains: DomainTable
-    line_of: dict[Expr, int]
-    chosen: Array | None = None  # their places in the family, unless they are all of it
+    def __init__(
+        self, family: Family, domains: DomainTable, line_of: dict[Expr, int], chosen: Array | None = None
+    ) -> None:
+        self.family, self.domains, self.line_of = family, domains, line_of
+        self.chosen = chosen  # their places in the family, unless they are all of it
 
     @staticmethod
     def of(family: Family, domains: DomainTable) -> Members:
@@ -77,7 +76,8 @@ class Members:
         return self.family.size if self.chosen is None else len(self.chosen)
 
     def only(self, mask: Array) -> Members:
-        return replace(self, chosen=np.flatnonzero(mask) if self.chosen is None else self.chosen[mask])
+        chosen = np.flatnonzero(mask) if self.chosen is None else self.chosen[mask]
+        return Members(self.family, self.domains, self.line_of, chosen)
 
     @property
     def origins(self) -> Array:
@@ -96,6 +96,13 @@ class Members:
         kinds = self.domains.kinds[np.abs(numbers)]
         lo, hi = (ends[kinds].astype(np.int64, copy=False) for ends in (self.domains.lo, self.domains.hi))
         return lo + (numbers == ALWAYS), hi - (numbers == NEVER)
+
+    def truths(self, slot: Expr) -> Array:
+        """The literals of a slot for 0/1 integers. Each is its own, unless it is fixed."""
+        numbers, domains = self.column(slot), self.domains
+        by_kind = np.where(domains.size > 1, 0, np.where(domains.lo > 0, ALWAYS, NEVER))
+        constants = by_kind.take(domains.kinds.take(numbers))
+        return np.where(constants, constants, numbers)
 
     def comparison(self, node: Expr, closely: bool = False) -> Comparison:
         """A comparison in the template, as a linear one for each member.

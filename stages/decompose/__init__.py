@@ -14,9 +14,7 @@ from stages.catalogue import OPERATORS
 from stages.catalogue.context import Context
 from stages.catalogue.entry import rules_for
 from stages.columns.gathering import add_family
-from stages.decompose.copies import through_copies
 from stages.decompose.families import stamp_families
-from stages.decompose.native import native_form
 from stages.decompose.one_variable import list_functions
 from stages.decompose.repeats import Repeats, Task
 from stages.decompose.tabulation import as_table, tabulate_logic
@@ -54,7 +52,7 @@ def decompose(model: Model, settings: Settings) -> Model:
     if settings.decompositions == "auto" and (settings.can.only_clauses or settings.can.relaxation):
         list_functions(model, settings.tuning, settings.can.relaxation)
     if settings.decompositions == "auto" and settings.can.relaxation and settings.positive:
-        tabulate_logic(model, settings.tuning)
+        tabulate_logic(model, settings)
     stamp_families(model, settings, lambda sample: not _decomposed(sample, settings).shared)
     _decomposed(model, settings)
     # The cases of lookups come as families, and with nested terms no later stage takes those.
@@ -101,6 +99,7 @@ class _Decomposer:
         self.context = Context(model, settings)
         self.done: tuple[dict[Expr, Expr], ...] = ({}, {}, {}, {})  # by polarity
         self.posted: set[Expr] = set()
+        self._keeps = settings.keep | settings.keep_nested
         self._rules = cache(partial(rules_for, settings))
         # SMT-LIB has these functions just as we do, so a term made of them needs no visit.
         terms = (settings.keep & _TOTAL_TERMS) if settings.can.nested_terms else frozenset()
@@ -252,20 +251,26 @@ class _Decomposer:
 
     def _replacement(self, node: Expr, polarity: int, top: bool = False, result: Expr | None = None) -> Expr:
         """One step: the node itself if the target takes it as it is."""
-        context, settings = self.context, self.settings
+        context = self.context
         if node.op in PARTIAL and (risky := risky_arguments(node)):
             return self._provably_safe(node, *risky[0])
-        if self._is_taken(node, top):
-            native = native_form(node, settings, context)
-            if native is not None:
-                return native
-        elif node.op in settings.keep and polarity == POSITIVE and (copied := through_copies(context, node)):
-            return copied
+        if node.op in self._keeps and (kept := self._kept(node, polarity, top)):
+            return kept
         if self.repeats:
             task = Task(node, result, polarity, top, node in context.summands, context.ranges.found.get(node))
             if value := self.repeats.value_of(task, context.origin):
                 return value
         return self._by_rules(node, polarity, top, result)
+
+    def _kept(self, node: Expr, polarity: int, top: bool) -> Expr | None:
+        """In the solver's own terms, if it has any for this node in this place."""
+        from stages.decompose.copies import through_copies
+        from stages.decompose.native import native_form
+
+        if self._is_taken(node, top):
+            return native_form(node, self.settings, self.context)
+        is_positive = node.op in self.settings.keep and polarity == POSITIVE
+        return through_copies(self.context, node) if is_positive else None
 
     def _by_rules(self, node: Expr, polarity: int, top: bool, result: Expr | None) -> Expr:
         context = self.context

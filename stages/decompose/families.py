@@ -8,6 +8,7 @@ from stages.columns.members import Members
 from stages.columns.template_shapes import shape_of
 from stages.columns.templates import FUNCTION_BITS
 from stages.decompose.samples import Columns, Stamper, empty_sample
+from stages.decompose.tabulation import untabulated_members
 from stages.flat.literals import Literals
 from stages.ir.algebra import simplified
 from stages.ir.arrays import Array, classes_of, groups_of
@@ -45,7 +46,7 @@ def stamp_families(model: Model, settings: Settings, decompose: Decompose) -> No
             if len(group) >= settings.tuning.family_members:
                 with blaming(model, origin):
                     lone[places[group]] = not _stamp(stamper, node.only(places[group]), decompose)
-        model.require_members(node.only(lone), simplify=True)
+        model.require_members(untabulated_members(model, node.only(lone), settings), simplify=True)
     stamper.finish()
 
 

@@ -2,53 +2,108 @@
 
 import numpy as np
 
+from stages.encodings.tables.supports import are_fewer_than_conflicts, support_clauses
+from stages.flat.literals import Literals
+from stages.flat.room import Size, reserve
+from stages.ir.arrays import Array, classes_of, distinct, groups_of
+from stages.ir.domain import Domain
+from stages.ir.domain_table import DomainTable
 from stages.ir.expr import CONSTANT_LEAVES, Expr, make, operands
-from stages.ir.families import Family
+from stages.ir.families import DATA, INTEGER, LITERAL, Family
 from stages.ir.model import Model
 from stages.ir.operators import LOGIC, mask
 from stages.ir.table import Table
+from stages.ir.variables import ALWAYS
 from stages.ir.walks import nodes_under
-from stages.nested.enumeration import NONLINEAR, scope_of, tabulate
+from stages.nested.blame import blaming
+from stages.nested.enumeration import NONLINEAR, can_tabulate, holds_where, scope_of, tabulate
 from stages.settings import Settings
-from stages.tuning import Tuning
 
 _EQUALITIES = mask("eq", "ne")
 _WITH_CHOICES = LOGIC | {"ne", "family"}
 _SHALLOW = 6  # a deeper constraint seldom has just two variables, and is not searched
 
 
+def _tabulates_functions(settings: Settings) -> bool:
+    """For unit propagation, the awkward constraints are those that are not linear."""
+    return settings.can.unit_propagation and settings.decompositions == "auto" and settings.positive
+
+
 def as_table(node: Expr, settings: Settings) -> Expr | None:
-    """For unit propagation, the awkward ones are those that are not linear."""
-    if not settings.can.unit_propagation or settings.decompositions != "auto" or not settings.positive:
-        return None
-    return (
-        _table(node, settings.tuning.tabulated_values, settings.tuning) if node.contains & NONLINEAR else None
-    )
+    return _table(node, settings) if node.contains & NONLINEAR and _tabulates_functions(settings) else None
 
 
-def tabulate_logic(model: Model, tuning: Tuning) -> None:
+def untabulated_members(model: Model, family: Family, settings: Settings) -> Family:
+    """`as_table` for each member, written as clauses at once. Returns the members that are left."""
+    is_awkward = family.contains & NONLINEAR and _tabulates_functions(settings)
+    return _tabulate_members(model, family, settings) if is_awkward else family
+
+
+def tabulate_logic(model: Model, settings: Settings) -> None:
     """For a relaxation they are those like `x < y or x + y != 0`, whose big-M rows say next to nothing.
 
-    Each takes time of its own, so a model with very many keeps them all as they are.
+    A table is the larger, so a model with very many keeps them all as they are.
     """
     awkward = {node for node in model.constraints if node.op in _WITH_CHOICES and _is_awkward(node)}
     count = sum([node.size if isinstance(node, Family) else 1 for node in awkward])
-    if not 0 < count <= tuning.tabulated_pairs:
+    if not 0 < count <= settings.tuning.tabulated_pairs:
         return
     for node, origin in model.take_constraints():
-        if node not in awkward or (isinstance(node, Family) and _are_all_wide(node, model, tuning)):
+        if node not in awkward:
             model.require(node, origin)
-            continue
-        members = node.members(model.variables, simplify=True) if isinstance(node, Family) else [node]
-        origins = node.origins.tolist() if isinstance(node, Family) else [origin]
-        for member, own in zip(members, origins, strict=True):
-            model.require(_table(member, tuning.tabulated_values_in_mip, tuning) or member, own)
+        elif isinstance(node, Family):
+            model.require_family(_tabulate_members(model, node, settings))
+        else:
+            model.require(_table(node, settings) or node, origin)
 
 
-def _are_all_wide(family: Family, model: Model, tuning: Tuning) -> bool:
-    domains = model.variables.table()
-    widest = domains.size[domains.kinds[family.variable_numbers()]].max(axis=0)
-    return bool(widest.min() > tuning.tabulated_values_in_mip)
+def _is_small(domain: Domain, settings: Settings) -> bool:
+    """In a MIP, a variable with many holes has a literal for each value in any case."""
+    tuning = settings.tuning
+    has_literals = not settings.can.relaxation or domain.size <= tuning.values_per_range * len(domain.ranges)
+    return domain.size <= (tuning.tabulated_values if has_literals else tuning.tabulated_values_in_mip)
+
+
+def _tabulate_members(model: Model, family: Family, settings: Settings) -> Family:
+    """Those whose domains have the same sizes are evaluated together. Returns the members that are left."""
+    lines = family.lines_of(INTEGER, LITERAL)
+    if len(lines) != 2 or not can_tabulate(family.template) or settings.table_encoding != "auto":
+        return family
+    domains, numbers = model.variables.table(), family.columns[lines]
+    kinds, suits = domains.kinds[np.abs(numbers)], np.zeros(len(domains.domains), dtype=bool)
+    for kind in distinct(kinds).tolist():
+        suits[kind] = domains.size[kind] > 1 and _is_small(domains.domains[kind], settings)
+    is_pair = (numbers > ALWAYS).all(axis=0) & (numbers[0] != numbers[1])
+    chosen = is_pair & suits[kinds].all(axis=0)
+    places = np.flatnonzero(chosen)
+    sizes = domains.size[kinds[:, places]].astype(np.int64)
+    for group in groups_of(classes_of(sizes.T)[0]):
+        step = max(1, settings.tuning.batch_terms // int(sizes[:, group[0]].prod()))
+        for start in range(0, len(group), step):
+            _write_pairs(model, family.only(places[group[start : start + step]]), domains, settings)
+    return family.only(~chosen)
+
+
+def _write_pairs(model: Model, family: Family, domains: DomainTable, settings: Settings) -> None:
+    leaves: dict[Expr, Array] = {
+        family.slots[k]: family.columns[k, :, None, None] for k in family.lines_of(DATA)
+    }
+    literals = []
+    for axis, line in zip((2, 1), family.lines_of(INTEGER, LITERAL), strict=True):
+        numbers = family.columns[line]
+        values = np.array([domains.domains[kind].values for kind in domains.kinds[numbers].tolist()])
+        leaves[family.slots[line]] = np.expand_dims(values, axis)
+        each = Literals(model).equals_of(numbers.repeat(values.shape[1]), values.ravel(), domains)
+        literals.append(each.reshape(values.shape))
+    allowed, (xs, ys) = holds_where(family.template, leaves), literals
+    by_supports = are_fewer_than_conflicts(allowed)
+    for block in support_clauses(*[part[by_supports] for part in (allowed, xs, ys, family.origins)]):
+        model.clauses.add_block(block)
+    if not by_supports.all():
+        member, a, b = np.nonzero(~allowed & ~by_supports[:, None, None])
+        model.clauses.add_columns((-xs[member, a], -ys[member, b]), family.origins[member])
+    with blaming(model, int(family.origins[0])):
+        reserve(model, settings.limits, Size())
 
 
 def _is_awkward(constraint: Expr) -> bool:
@@ -76,9 +131,9 @@ def _has_two_variables(node: Expr) -> bool:
     return len(found) == 2
 
 
-def _table(node: Expr, most_values: int, tuning: Tuning) -> Expr | None:
-    scope = scope_of(node, 2, tuning)
-    if not scope or len(scope) != 2 or any(x.domain.size > most_values for x in scope):
+def _table(node: Expr, settings: Settings) -> Expr | None:
+    scope = scope_of(node, 2, settings.tuning)
+    if not scope or len(scope) != 2 or not all(_is_small(x.domain, settings) for x in scope):
         return None
     holds = tabulate(node, scope, [x.domain for x in scope]) != 0
     mostly = 2 * np.count_nonzero(holds) > holds.size

@@ -4,16 +4,17 @@ Its name is the value for `--int-encoding`, `--pb-encoding` or `--table-encoding
 `__init__` says what it must define.
 """
 
+import os
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 
 @cache
 def names(kind: str) -> tuple[str, ...]:
     """Without importing any, since `--help` asks."""
-    return tuple(sorted(file.stem for file in (Path(__file__).parent / kind).glob("[a-z]*.py")))
+    files = os.listdir(os.path.join(os.path.dirname(__file__), kind))
+    return tuple(sorted(file[:-3] for file in files if file.endswith(".py") and file[0].islower()))
 
 
 @cache

@@ -18,7 +18,7 @@ from stages.nested.table_ranks import ANY
 from stages.tuning import Tuning
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Relation:
     """A set of tuples, given in one of three ways. A cell is the rank of a value in its domain, or ANY."""
 

@@ -1,6 +1,6 @@
 """Which integers a flat model still needs, and how it uses each."""
 
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,7 @@ from stages.ir.walks import variables_under
 _NO_RANKS = np.zeros(0, dtype=np.int64)
 
 
-@dataclass(frozen=True, slots=True)
-class Integers:
+class Integers(NamedTuple):
     """Variables that share a domain and a pattern of use, and so get the same encoding."""
 
     model: Model
@@ -55,7 +54,7 @@ class Integers:
         """The members whose flag is set, and the others, each if there are any."""
         if np.count_nonzero(flags) in (0, len(flags)):
             return [(bool(flags[0]), self)]
-        return [(flag, replace(self, numbers=self.numbers[flags == flag])) for flag in (True, False)]
+        return [(flag, self._replace(numbers=self.numbers[flags == flag])) for flag in (True, False)]
 
 
 def occurring(model: Model) -> Array:

@@ -44,10 +44,6 @@ class Pattern:
     def ragged(self, literals: Array, lengths: Array, head: Array | int = NEVER) -> None:
         self.clauses.add_ragged(literals, lengths, 0, head)
 
-    def ended(self, literals: Array, count: int) -> None:
-        """So many clauses, each with its 0 after it."""
-        self.clauses.add_block(ClauseBlock(literals, np.zeros(count, dtype=np.int32)))
-
     def guard_with(self, guard: int) -> None:
         """Make everything so far hold only if the guard does."""
         block = self.clauses.joined()

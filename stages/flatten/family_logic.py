@@ -21,7 +21,7 @@ from stages.flatten.sharing import SharedParts, SharedRows
 from stages.ir.arrays import Array
 from stages.ir.domain import Domain
 from stages.ir.domain_table import DomainTable
-from stages.ir.expr import CONSTANT_LEAVES, Expr
+from stages.ir.expr import CONSTANT_LEAVES, Expr, const
 from stages.ir.families import INTEGER, LITERAL, Family, Slot
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS
@@ -127,6 +127,8 @@ class FamilyFlattener(Connectives[Array]):
         if node.op == "not":
             inner = self._at_hand(node.args[0])
             return None if inner is None else -inner
+        if node.op == "le" and node.args[0] is const(1) and _is_binary(node.args[1]):
+            return self._members.truths(node.args[1])
         if (
             node.depth == 1
             and node.op in COMPARISONS
@@ -233,3 +235,7 @@ class FamilyFlattener(Connectives[Array]):
         listed &= whole
         literals[listed] = self._literals.equals_of(numbers[listed], (bounds // weights)[listed], domains)
         return literals if relation == EQUAL else -literals
+
+
+def _is_binary(node: Expr) -> bool:
+    return node.op == INTEGER and (node.lo, node.hi) == (0, 1)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from functools import cached_property, lru_cache
-from itertools import accumulate, chain
+from functools import cached_property, lru_cache, reduce
+from itertools import accumulate, chain, starmap
+from operator import or_, sub
 
 import numpy as np
 
 from stages.ir.arrays import SAFE, Array, integers
 
 Range = tuple[int, int]
+_MASKED = 1 << 12  # the span up to which two domains with holes are compared as bits
 
 
 class Domain:
@@ -21,7 +23,7 @@ class Domain:
         self.ranges = ranges
         self.boolean = boolean
         self.lo, self.hi = (ranges[0][0], ranges[-1][1]) if ranges else (0, 0)
-        self.size = sum([hi - lo + 1 for lo, hi in ranges])
+        self.size = self.hi - self.lo + 1 if len(ranges) == 1 else len(ranges) - sum(starmap(sub, ranges))
         self.binary = ranges == ((0, 1),)  # such a variable is its own literal
         self._hash = hash(ranges)
 
@@ -60,6 +62,8 @@ class Domain:
         return "bool" if self.boolean else "{" + ", ".join(parts) + "}"
 
     def __iter__(self) -> Iterator[int]:
+        if len(self.ranges) == 1:
+            return iter(range(self.lo, self.hi + 1))
         return chain.from_iterable([range(lo, hi + 1) for lo, hi in self.ranges])
 
     def __contains__(self, value: int) -> bool:
@@ -139,10 +143,30 @@ class Domain:
                 meeting += 1
         return self if tuple(common) == mine else Domain(tuple(common))
 
+    @cached_property
+    def _mask(self) -> int:
+        """Bit k is set if lo + k is a member."""
+        return sum([(2 << hi - self.lo) - (1 << lo - self.lo) for lo, hi in self.ranges])
+
+    def _members_in(self, other: Domain) -> int:
+        """The other's members as a mask from this one's least. Both are narrow, and their spans overlap."""
+        shift = other.lo - self.lo
+        return other._mask << shift if shift > 0 else other._mask >> -shift
+
     def meets(self, other: Domain) -> bool:
-        if other.lo in self:
-            return bool(other.size)
-        return other.size > 1 and (self & other).size > 0
+        if self.hi < other.lo or other.hi < self.lo:
+            return False
+        if max(self.hi - self.lo, other.hi - other.lo) < _MASKED:
+            return bool(self._mask & self._members_in(other))
+        return (self & other).size > 0
+
+    def among(self, others: Iterable[Domain]) -> Domain:
+        """The members that one of the others has too."""
+        near = [other for other in others if self.lo <= other.hi and other.lo <= self.hi]
+        is_narrow = all(domain.hi - domain.lo < _MASKED for domain in (self, *near))
+        if is_narrow and not self._mask & ~reduce(or_, map(self._members_in, near), 0):
+            return self
+        return self & Domain.union(set(chain.from_iterable([other.ranges for other in near])))
 
     def __sub__(self, other: Domain) -> Domain:
         other = other.within(self.lo, self.hi)

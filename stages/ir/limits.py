@@ -5,8 +5,8 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from threading import Lock
+from typing import NamedTuple
 
 from stages.ir.errors import LimitExceeded
 
@@ -14,8 +14,7 @@ MAX_BITS = 12_000  # Python refuses to print integers of over 4,300 digits
 MAX_NUMBER = 2**31 - 2  # literals are 32-bit
 
 
-@dataclass(frozen=True, slots=True)
-class Limits:
+class Limits(NamedTuple):
     input: int = 1_000_000_000  # bytes, after decompression
     variables: int = 20_000_000  # that a model declares
     depth: int = 1_000_000  # operators nested in each other

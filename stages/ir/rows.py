@@ -25,7 +25,7 @@ class Cost(NamedTuple):
     constant: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class RowBlock:
     """`variables` and `weights` have an entry for each term, the others for each row.
 
@@ -194,6 +194,11 @@ class Rows:
         self._blocks = [RowBlock.join(self.blocks())]
         return self._blocks[0]
 
+    def pieces(self, size: int) -> Iterator[RowBlock]:
+        """All rows, about `size` terms at a time."""
+        for block in _small_ones_joined(self.blocks()[:], size):
+            yield from block.slices(size)
+
     def any(self, picks: Callable[[RowBlock], Array]) -> bool:
         return any(picks(block).any() for block in self.blocks())
 
@@ -250,14 +255,19 @@ class Rows:
 def _rewritten(blocks: list[RowBlock], change: Callable[[RowBlock], RowBlock], size: int) -> list[RowBlock]:
     """Empties the list. A block of which `change` returns every piece as it was is kept, and not copied."""
     done: list[RowBlock] = []
+    for block in _small_ones_joined(blocks, size):
+        pieces = list(block.slices(size))
+        changed = list(map(change, pieces))
+        done += changed if any(map(is_not, changed, pieces)) else [block]
+    return done
+
+
+def _small_ones_joined(blocks: list[RowBlock], size: int) -> Iterator[RowBlock]:
+    """Empties the list, so that each block can be freed once it is used."""
     blocks.reverse()
     while blocks:
         small = [blocks.pop()]
         terms = len(small[0].variables)
         while blocks and (terms := terms + len(blocks[-1].variables)) <= size:
             small.append(blocks.pop())
-        block = RowBlock.join(small)
-        pieces = list(block.slices(size))
-        changed = list(map(change, pieces))
-        done += changed if any(map(is_not, changed, pieces)) else [block]
-    return done
+        yield RowBlock.join(small)

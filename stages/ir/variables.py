@@ -79,7 +79,8 @@ class Variables:
             return cast(list[Var], found)
         new = list(dict.fromkeys(compress(numbers, map(not_, found))))
         first, last = (bisect_right(self._starts, end(new)) for end in (min, max))
-        domains = repeat(self._domains[first - 1]) if first == last else map(self.domain, new)
+        runs = map(bisect_right, repeat(self._starts), new, repeat(first), repeat(last))
+        domains = repeat(self._domains[first - 1]) if first == last else [self._domains[k - 1] for k in runs]
         nodes = list(map(Var, new, domains))
         known.update(zip(new, nodes, strict=True))
         return nodes if len(new) == len(numbers) else list(map(known.__getitem__, numbers))
@@ -97,7 +98,10 @@ class Variables:
     def with_domains(self, changes: dict[int, Domain]) -> Variables:
         """A copy with these domains. The other variables keep their nodes."""
         twin, numbers = Variables(), sorted(changes)
-        starts = sorted({*self._starts, *numbers, *[number + 1 for number in numbers]} - {self.end})
+        ends = [number + 1 for number in numbers if number + 1 not in changes]
+        starts = list(dict.fromkeys(sorted([*self._starts, *numbers, *ends])))  # three ascending runs
+        if starts and starts[-1] == self.end:
+            starts.pop()
         last = None
         for start, run in zip(starts, map(bisect_right, repeat(self._starts), starts), strict=True):
             domain = changes.get(start) or self._domains[run - 1]

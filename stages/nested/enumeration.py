@@ -55,7 +55,7 @@ NONLINEAR = mask("mul", "abs", "min", "max", "div", "mod", "pow")
 
 def scope_of(node: Expr, most: int, tuning: Tuning) -> list[Var] | None:
     """The node's variables, if it can be tabulated and has at most that many."""
-    leaves = None if node.contains & _OTHERS else _leaves_of(node, most, tuning)
+    leaves = _leaves_of(node, most, tuning) if can_tabulate(node) else None
     return cast("list[Var] | None", leaves)
 
 
@@ -102,6 +102,17 @@ def tabulate(node: Expr, scope: Sequence[Expr], domains: Sequence[Domain]) -> Ar
     }
     values, shape = _number(known, node), tuple([domain.size for domain in domains])
     return values if values.shape == shape else np.broadcast_to(values, shape)
+
+
+def holds_where(condition: Expr, leaves: dict[Expr, Array]) -> Array:
+    """The truth of a condition that `can_tabulate`, for arrays of its leaves' values, which are broadcast."""
+    return np.broadcast_to(
+        _value(leaves.copy(), condition), np.broadcast_shapes(*map(np.shape, leaves.values()))
+    )
+
+
+def can_tabulate(node: Expr) -> bool:
+    return not node.contains & _OTHERS
 
 
 def _value(known: dict[Expr, Array], node: Expr) -> Array:

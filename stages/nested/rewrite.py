@@ -6,9 +6,11 @@ from typing import Any
 from stages.ir.expr import ConstantArray, Expr, Exprs, mapped_args
 from stages.ir.families import Family
 from stages.ir.model import Model
-from stages.ir.operators import CORE
+from stages.ir.operators import OPERATORS
 
-_ON_OPERANDS = CORE - {"wsum", "member"}  # their arguments are all expressions
+_ON_OPERANDS = {
+    op for op, operator in OPERATORS.items() if operator.plain
+}  # their arguments are all expressions
 Rebuild = Callable[[str, tuple[Any, ...]], Expr]
 
 
@@ -20,7 +22,7 @@ def rewriter(
     A node is rebuilt if an operand has changed, or if its operator is `always`.
     """
 
-    met = known.keys()
+    met, get = known.keys(), known.get
     arrays: dict[Exprs, Exprs] = {}  # many lookups have the same long one
 
     def of_lookup(items: Exprs, shape: tuple[int, ...], indices: Exprs) -> tuple[Any, ...]:
@@ -31,19 +33,18 @@ def rewriter(
         return new, shape, tuple([walk(index) for index in indices])
 
     def walk(node: Expr) -> Expr:
-        result = known.get(node)
+        result = get(node)
         if result is None:
             if not node.args or not node.contains & containing:
                 return node
-            if (
-                node.depth == 1
-                and node.op in _ON_OPERANDS
-                and node.op != always
-                and met.isdisjoint(node.args)
-            ):
-                return node
-            args = of_lookup(*node.args) if node.op == "element" else mapped_args(node, walk)
-            result = known[node] = node if args == node.args and node.op != always else rebuild(node.op, args)
+            op, args = node.op, node.args
+            if op in _ON_OPERANDS:  # most nodes, so they are spared the calls of `mapped_args`
+                if node.depth == 1 and op != always and met.isdisjoint(args):
+                    return node
+                args = tuple([get(item) or (walk(item) if item.args else item) for item in args])
+            else:
+                args = of_lookup(*args) if op == "element" else mapped_args(node, walk)
+            result = known[node] = node if args == node.args and op != always else rebuild(op, args)
         return result
 
     return walk

@@ -10,6 +10,7 @@ import numpy as np
 
 from stages.columns.gathering import add_family
 from stages.columns.members import Members
+from stages.columns.stacking import LONG_LIST, stacked
 from stages.ir.algebra import simplified, truth
 from stages.ir.arrays import Array, classes_of, groups_of
 from stages.ir.domain import Domain
@@ -57,7 +58,9 @@ def settle(model: Model, tuning: Tuning, narrowed: Iterable[Var] | None = None) 
     settled = set(model.families).difference(families)
     for node, origin in model.take_constraints():
         if isinstance(node, Family) and node not in settled:
-            changed |= _add_settled(model, Members.of(node, domains), tuning)
+            longer = stacked(node)
+            family = longer.refitted(model.variables) if longer else node
+            changed |= _add_settled(model, Members.of(family, domains), tuning)
         else:
             model.require(node, origin)
 
@@ -95,13 +98,31 @@ def _add_settled(model: Model, members: Members, tuning: Tuning) -> bool:
 
 
 def _conditions(node: Expr) -> list[Expr]:
-    """The comparisons and literals that the logic on top of a template joins."""
-    if node.op in LOGIC:
-        return [condition for part in node.args for condition in _conditions(part)]
-    return [node] if node.op in COMPARISONS or node.op == LITERAL else []
+    """The comparisons and literals that the logic on top of a template joins.
+
+    A long list of them under other logic, as in `p -> x == a or x == b or …`, counts as one. Hardly two
+    members would agree on all its parts, and `flatten` leaves out those that are decided.
+    """
+    if node.op not in LOGIC:
+        return [node] if _is_condition(node) else []
+    found: list[Expr] = []
+    for part in node.args:
+        is_list = (
+            part.op in ("and", "or") and len(part.args) >= LONG_LIST and all(map(_is_condition, part.args))
+        )
+        found += [part] if is_list else _conditions(part)
+    return found
+
+
+def _is_condition(node: Expr) -> bool:
+    return node.op in COMPARISONS or node.op == LITERAL
 
 
 def _verdicts(members: Members, condition: Expr) -> Array:
+    if condition.op in LOGIC:
+        each = np.array([_verdicts(members, part) for part in condition.args])
+        together: Array = each.min(axis=0) if condition.op == "and" else each.max(axis=0)
+        return together
     if condition.op != LITERAL:
         return members.verdicts(condition)
     literals = members.column(condition)

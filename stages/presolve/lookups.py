@@ -1,7 +1,6 @@
 """The propagator of `element`."""
 
 from collections.abc import Sequence
-from itertools import chain
 from math import prod
 
 from stages.ir.domain import Domain
@@ -48,9 +47,7 @@ def _pickable(
     else:
         meets = [domain.meets(allowed) for domain in items.different]
         live = cells if all(meets) else [cell for cell in cells if meets[items.kinds[cell]]]
-        kinds = set(map(items.kinds.__getitem__, live))
-        ranges = chain.from_iterable([items.different[kind].ranges for kind in kinds])
-        reached = allowed if allowed.size == 1 and live else allowed & Domain.union(set(ranges))
+        reached = allowed.among([items.different[kind] for kind in set(map(items.kinds.__getitem__, live))])
     if len(live) < len(cells):
         strides = [prod(shape[axis + 1 :]) for axis in range(len(shape))]
         axes = zip(strides, shape, strict=True)

@@ -1,5 +1,7 @@
 """Putting new domains and replacements into the whole model."""
 
+from itertools import filterfalse
+
 from stages.catalogue import OPERATORS
 from stages.ir.algebra import negation, simplified, truth, weighted
 from stages.ir.domain import Domain
@@ -71,8 +73,10 @@ def replace(model: Model, nodes: dict[Expr, Expr], gone: list[Var], in_constrain
         model.definitions[name] = Definition(shape, tuple([exactly(cell) for cell in cells]))
     numbers = {x.number: nodes[x] for x in gone}
     for name, declaration in list(model.declared.items()) if numbers else ():
-        if not numbers.keys().isdisjoint(declaration.numbers):
-            items = map(numbers.get, declaration.numbers, model.variables.nodes(declaration.numbers))
+        own = declaration.numbers if declaration.shape else (declaration.first,)
+        if not numbers.keys().isdisjoint(own):
+            staying = iter(model.variables.nodes(list(filterfalse(numbers.__contains__, own))))
+            items = [numbers.get(number) or next(staying) for number in own]
             model.definitions[name] = Definition(declaration.shape, tuple(items))
             del model.declared[name]
     walk = rewriter(simplified, HAS_VARIABLE, nodes)

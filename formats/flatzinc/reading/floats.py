@@ -14,7 +14,7 @@ from math import ceil, floor, gcd, lcm
 from typing import Any
 
 from formats.flatzinc.reading.items import Call, FloatRange, Items, Unknown
-from formats.reading.tokens import error_at, quoted
+from formats.reading.messages import error_at, quoted
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, const
 
@@ -40,8 +40,6 @@ _SELECTING = {
 def scale_floats(items: Items, exact: bool) -> tuple[dict[Unknown, int], list[str]]:
     """The scale of each float variable, and warnings."""
     on_floats = {name for name in {call.name for call in items.calls} if "float" in name}
-    if not on_floats and not items.floats:
-        return {}, []
     scaler = _Scaler(items, exact)
     try:
         linear = [scaler.simplified(call) if call.name in on_floats else [call] for call in items.calls]

@@ -36,8 +36,6 @@ _ROUNDS = 20  # each one carries bounds across a linear row or more, and then ac
 
 
 def bound_open_unknowns(items: Items) -> None:
-    if all(unknown.domain is not None for unknown in items.unknowns):
-        return
     calls = [
         call for call in items.calls if any(item.domain is None for item in _unknowns_in(call.arguments))
     ]

@@ -7,7 +7,6 @@ A value is a constant node, an `Unknown`, a `Fraction` for a float, a `Domain` f
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from fractions import Fraction
 from math import inf
 from typing import Any, NamedTuple
@@ -45,19 +44,17 @@ class Unknown:
         self.shown = self.visiting = False
 
 
-@dataclass(frozen=True, slots=True, eq=False)
 class SetVariable:
-    members: dict[int, Unknown]  # a Boolean for each value that it may hold, ascending
+    def __init__(self, members: dict[int, Unknown]) -> None:
+        self.members = members  # a Boolean for each value that it may hold, ascending
 
 
-@dataclass(frozen=True, slots=True)
-class FloatRange:
+class FloatRange(NamedTuple):
     lo: Fraction | None = None
     hi: Fraction | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class SetOf:
+class SetOf(NamedTuple):
     universe: Domain | None
 
 
@@ -91,17 +88,17 @@ class Output(NamedTuple):
         return tuple([max(hi - lo + 1, 0) for lo, hi in self.index_sets])
 
 
-@dataclass(slots=True)
 class Items:
-    limits: Limits
-    unknowns: list[Unknown] = field(default_factory=list)
-    floats: dict[Unknown, FloatRange] = field(default_factory=dict)  # those of the unknowns that are floats
-    sets: dict[str, SetVariable] = field(default_factory=dict)
-    calls: list[Call] = field(default_factory=list)
-    outputs: dict[str, Output] = field(default_factory=dict)
-    goal: str = ""  # satisfy, minimize or maximize
-    objective: Any = None
-    place_of: Callable[[int], str] = "line {}".format  # JSON has no lines to speak of, and counts items
+    def __init__(self, limits: Limits, place_of: Callable[[int], str] = "line {}".format) -> None:
+        self.limits = limits
+        self.unknowns: list[Unknown] = []
+        self.floats: dict[Unknown, FloatRange] = {}  # those of the unknowns that are floats
+        self.sets: dict[str, SetVariable] = {}
+        self.calls: list[Call] = []
+        self.outputs: dict[str, Output] = {}
+        self.goal = ""  # satisfy, minimize or maximize
+        self.objective: Any = None
+        self.place_of = place_of  # JSON has no lines to speak of, and counts items
 
     def variable(self, name: str, kind: Type, line: int, introduced: bool) -> Unknown | SetVariable:
         if type(kind) is str:

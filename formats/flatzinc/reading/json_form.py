@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 import json
-import re
 from fractions import Fraction
 from math import prod
 from typing import Any
 
 from formats.flatzinc.reading.items import Call, FloatRange, Items, Output, SetOf, Type, Unknown
 from formats.reading.json_objects import without_repeats
-from formats.reading.tokens import quoted
+from formats.reading.messages import quoted
 from stages.ir.domain import BOOL, Domain
 from stages.ir.errors import BadInput, ConvertError
 from stages.ir.expr import FALSE, TRUE, Expr, const
 from stages.ir.limits import Limits
-
-
-def is_json(text: str) -> bool:
-    return bool(re.match(r"\s*\{", text))
 
 
 def items_of_json(text: str, limits: Limits) -> Items:

@@ -7,7 +7,7 @@ from typing import Any
 
 from formats.flatzinc.reading import global_predicates  # noqa: F401  (it fills the table)
 from formats.flatzinc.reading.builtins import PREDICATES, Predicate, equal
-from formats.reading.tokens import quoted
+from formats.reading.messages import quoted
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
 from stages.ir.expr import Expr, make

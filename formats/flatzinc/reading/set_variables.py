@@ -5,8 +5,8 @@ from typing import Any
 
 from formats.flatzinc.reading.builtins import define, within
 from formats.flatzinc.reading.items import Call, Items, SetVariable
+from formats.reading.messages import error_at, quoted
 from formats.reading.nodes import all_of, any_of, equals
-from formats.reading.tokens import error_at, quoted
 from stages.ir.domain import Domain
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const, make
 
@@ -15,8 +15,7 @@ _ELEMENTS = ("array_set_element", "array_var_set_element")
 
 
 def spell_out_sets(items: Items) -> None:
-    if items.sets:
-        items.calls = [new for call in items.calls for new in _spelled(call, items)]
+    items.calls = [new for call in items.calls for new in _spelled(call, items)]
 
 
 def _spelled(call: Call, items: Items) -> list[Call]:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, cast
 
 from formats.flatzinc.reading.items import STRING, Call, FloatRange, Items, Output, SetOf, Type, Unknown
 from formats.flatzinc.reading.values import NAME, Values, items_in
-from formats.reading.tokens import error_at, line_at, quoted
+from formats.reading.messages import error_at, line_at, quoted
 from stages.ir.domain import BOOL, Domain
 from stages.ir.errors import BadInput, ConvertError
 from stages.ir.expr import Expr
@@ -31,6 +31,7 @@ _LABEL = re.compile(r'mzn_constraint_name\s*\(\s*"([0-9]+)"')
 _OUTPUT_ARRAY = re.compile(r"\boutput_array\s*\(\s*\[([^\[\]]*)\]")
 _ANOTHER_ITEM = re.compile(r"\n(?<! of\n)[ \t]*+(?:constraint|var|array|solve)\s")
 _TYPES: dict[str, Type] = {"bool": BOOL, "int": None, "float": FloatRange(), "string": STRING}
+_PIECE = 1000  # statements that are read together, so that their words stay in the cache
 _EXPECTED_CALL = "expected `constraint name(arguments)`"
 _IF_MINIZINC = "if this is MiniZinc and not FlatZinc, give the file the suffix .mzn"
 
@@ -97,7 +98,9 @@ class _Parser:
         start = 0
         for are_calls, run in groupby(map(str.startswith, statements, repeat("constraint"))):
             end = start + len(list(run))
-            (self._take_calls if are_calls else self._take_each)(statements[start:end], lines[start:end])
+            for first in range(start, end, _PIECE):
+                some = slice(first, min(first + _PIECE, end))
+                (self._take_calls if are_calls else self._take_each)(statements[some], lines[some])
             start = end
 
     def _take_calls(self, statements: list[str], lines: list[int]) -> None:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from formats.flatzinc.reading.items import FloatRange
-from formats.reading.tokens import quoted
+from formats.reading.messages import quoted
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
 from stages.ir.expr import FALSE, TRUE, Expr, const
