@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 from convert.minizinc.driver import flattened
@@ -17,6 +18,8 @@ from stages.ir.model import Model
 
 _BY_LINE = re.compile(r"\w+ on line (\d+)")
 _CALL = re.compile(r"constraint [^:;]*")
+_INTRODUCED = re.compile(r"\bX_INTRODUCED_\d+_")
+_CONSTANTS = re.compile(r"^array [^:]* of (?!var)[^:]*: (\w+) = (.*);", re.MULTILINE)
 _PATH = re.compile(r'mzn_path\("((?:[^"\\]|\\.)*)"')
 _STEP = re.compile(r"([^|;]*)\|(\d+)\|\d+\|\d+\|\d+\|([^;]*);")  # file, first line, what happens there
 _TURN = re.compile(r"\w+=.*")
@@ -37,7 +40,7 @@ def with_places(model: Model) -> Model:
     except (ConvertError, OSError):
         return model
     ours, theirs = _calls(source.text), _calls(traced)
-    if [call[0] for call in ours.values()] != [call[0] for call in theirs.values()]:
+    if _without_numbers(source.text, ours.values()) != _without_numbers(traced, theirs.values()):
         return model
     own_files = {os.path.basename(file) for file in files}
     places = {line: _place(call.string, own_files) for line, call in zip(ours, theirs.values(), strict=True)}
@@ -51,6 +54,17 @@ def with_places(model: Model) -> Model:
 def _calls(flatzinc: str) -> dict[int, re.Match[str]]:
     """By line. MiniZinc writes one on each."""
     return {line: call for line, text in enumerate(flatzinc.split("\n"), 1) if (call := _CALL.match(text))}
+
+
+def _without_numbers(flatzinc: str, calls: Iterable[re.Match[str]]) -> list[str]:
+    """The calls in a form that two flattenings share: 2.10 numbers its own names differently in each."""
+    constants: dict[str, str] = dict(_CONSTANTS.findall(flatzinc))
+    met: dict[str, str] = {}
+
+    def meaning(name: re.Match[str]) -> str:
+        return constants.get(name[0]) or met.setdefault(name[0], f"#{len(met)}")
+
+    return [_INTRODUCED.sub(meaning, call[0]) for call in calls]
 
 
 def _place(call: str, own_files: set[str]) -> str:

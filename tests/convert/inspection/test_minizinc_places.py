@@ -1,9 +1,7 @@
-import shutil
 from pathlib import Path
 
-import pytest
-
 from tests.support.command import convert, save
+from tests.support.minizincs import each_minizinc  # noqa: F401
 
 MODEL = """array[1..4] of var 0..9: p;
 constraint forall(i in 1..3)(p[i] + i <= p[i + 1]);
@@ -12,8 +10,7 @@ solve satisfy;
 """
 
 
-@pytest.mark.skipif(not shutil.which("minizinc"), reason="needs MiniZinc")
-def test_constraints_and_cells_are_called_as_in_the_model(folder):
+def test_constraints_and_cells_are_called_as_in_the_model(folder, each_minizinc):  # noqa: F811
     save("m.mzn", MODEL)
     found = convert("explain m.mzn --json").json
     assert found["conflict"] == ["m.mzn:2 (i=2)", "m.mzn:2 (i=3)", "window"]
