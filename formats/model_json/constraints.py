@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,14 +14,16 @@ from formats.model_json.bulk.families import require_all
 from formats.model_json.bulk.folding import constants
 from formats.model_json.bulk.grid import Grid, Scaled, TurnError, Value, pieces_of, require_booleans, single
 from formats.model_json.bulk.operations import over_items
-from formats.model_json.bulk.turns import ONCE, Turns
+from formats.model_json.bulk.turns import ONCE, Turns, in_groups
 from formats.model_json.document import inside, members, shortened, text_of, under
 from formats.model_json.expressions import ExpressionReader
 from formats.model_json.scope import Scope
 from formats.model_json.spelling import spelled
 from formats.model_json.wording import bindings, shown, turn_of, with_shapes
+from formats.model_json.written_out import loops_in
 from stages.ir.arrays import Array
 from stages.ir.errors import BadInput, ConvertError
+from stages.ir.expr import Expr
 from stages.ir.model import Loop, Model, Preference
 
 KEYS = ("name", "constraint", "for", "penalty", "description")
@@ -48,7 +50,13 @@ class ConstraintReader:
     def read(self, items: list[Any]) -> None:
         model, read = self._model, self._expressions.read
         self._free_origin = len(items)
-        for origin, item in enumerate(items):
+        ready, is_left = self._read_written_out(items)
+        for origin in np.flatnonzero(is_left).tolist():
+            if origin in ready:
+                model.constraints += ready[origin]
+                model.origins += [origin] * len(ready[origin])
+                continue
+            item = items[origin]
             try:
                 parts = self._parts(item, origin) if type(item) is tuple else None
                 if parts:
@@ -67,6 +75,22 @@ class ConstraintReader:
                 name = model.origin_names.get(origin)
                 raise under(f"[{origin}]" + (f' ("{shortened(name)}")' if name else ""), error) from None
         model.loops, model.preferences = tuple(self._loops), tuple(self._preferences)
+
+    def _read_written_out(self, items: list[Any]) -> tuple[dict[int, list[Expr]], Array]:
+        """By origin, what is read already. The mask leaves out each family's members but the first."""
+        ready: dict[int, list[Expr]] = {}
+        is_left = np.ones(len(items), dtype=bool)
+        for text, turns, places in () if self._scope.anonymous else loops_in(items):
+            found = Model(self._model.variables)
+            try:
+                for some, value in in_groups(turns, partial(self._expressions.read_in, item=text)):
+                    require_all(found, _booleans(value), places[some])
+            except ConvertError:  # it is met again one by one, where it gets its place
+                continue
+            is_left[places], is_left[found.origins] = False, True
+            for node, origin in found.take_constraints():
+                ready.setdefault(origin, []).append(node)
+        return ready, is_left
 
     def _parts(self, pairs: tuple[tuple[str, Any], ...], origin: int) -> dict[str, Any] | None:
         """None for a tree."""

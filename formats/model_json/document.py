@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
@@ -52,13 +52,15 @@ class NonInteger:
         return Fraction(*number.as_integer_ratio())
 
 
-def load(text: str, limits: Limits) -> Any:
+def load(text: str, limits: Limits, constant: Callable[[str], Any] = NonInteger) -> Any:
+    """`constant` gives the value of NaN or Infinity."""
+    decoder = json.JSONDecoder(object_pairs_hook=tuple, parse_float=decimal_number, parse_constant=constant)
     try:
         levels = _levels(text)
         if levels <= _C_LEVELS:
             with suppress(RecursionError):  # Python's own limit may be lower
-                return _decoder().decode(text)
-        return _load_deep(text, levels, limits)
+                return decoder.decode(text)
+        return _load_deep(decoder, text, levels, limits)
     except json.JSONDecodeError as error:
         hint = next((hint for start, hint in _HINTS.items() if re.compile(start).match(text, error.pos)), "")
         cause = error.msg[0].lower() + error.msg[1:].removesuffix(" at").removesuffix(" starting")
@@ -66,10 +68,6 @@ def load(text: str, limits: Limits) -> Any:
         raise BadInput(f"this is not valid JSON: {cause}", hint, place=place) from None
     except ValueError:
         raise too_many_digits() from None
-
-
-def _decoder() -> Any:
-    return json.JSONDecoder(object_pairs_hook=tuple, parse_float=decimal_number, parse_constant=NonInteger)
 
 
 def _levels(text: str) -> int:
@@ -80,10 +78,9 @@ def _levels(text: str) -> int:
     return opened if opened <= _C_LEVELS else bracket_depth(re.sub(_STRING, "", text))
 
 
-def _load_deep(text: str, levels: int, limits: Limits) -> Any:
+def _load_deep(decoder: Any, text: str, levels: int, limits: Limits) -> Any:
     """The library's scanner in Python takes no C stack."""
     limits.check("depth", levels // 2 - 1, "levels of nesting")  # an operator is an object and an array
-    decoder = _decoder()
     decoder.scan_once = json.scanner.py_make_scanner(decoder)  # type: ignore[attr-defined]
     return decoder.decode(text)
 

@@ -13,13 +13,14 @@ from math import prod
 
 import numpy as np
 
+from formats.reading.outlines import byte_mask, frequent_outlines
 from formats.xcsp3.scope import Scope, Value
-from stages.ir.arrays import SAFE, Array, gathered, groups_of, offsets_of, ranges_from
+from stages.ir.arrays import SAFE, Array, gathered, offsets_of, ranges_from
 from stages.ir.expr import Expr, Var
 
 _GAP = re.compile(r",\s*[,)]")  # an item is missing
-_LONGEST_INDEX = 9
-_OUTLINE = re.compile(r"([^\[]+)((?:\[(?:#|#\.\.#|)\])+)")  # a compact list, with # for each index
+_BEFORE_INDEX, _AFTER_INDEX = byte_mask(b"[."), byte_mask(b"].")
+_OUTLINE = re.compile(r"([^\[#]+)((?:\[(?:#|#\.\.#|)\])+)")  # a compact list, with # for each index
 _MANY_WORDS = 50  # of one outline: from here on arrays are quicker than a word at a time
 
 
@@ -39,26 +40,6 @@ def _spaced(text: str) -> str:
     if _GAP.search(text):
         raise NoCode
     return text.replace("(", "( ").replace(",", " ").replace(")", " ) ")
-
-
-def _without_indices(words: list[str]) -> tuple[list[str], Array, Array]:
-    """The words with # for each index, all the indices, and where those of each word start."""
-    text = np.frombuffer(f" {' '.join(words)} ".encode(), np.uint8)
-    digits = text - ord("0")
-    edges = np.flatnonzero(np.diff(digits < 10)) + 1
-    starts, lengths = edges[::2], edges[1::2] - edges[::2]
-    is_index = (text[starts - 1] == ord("[")) | (text[starts - 1] == ord("."))
-    starts, lengths = starts[is_index], lengths[is_index]
-    if lengths.max(initial=0) > _LONGEST_INDEX or (text == ord("#")).any():
-        raise NoCode
-    indices, outline, kept = digits[starts].astype(np.int64), text.copy(), np.ones(len(text), dtype=bool)
-    outline[starts] = ord("#")
-    for place in range(1, lengths.max(initial=0)):
-        longer = np.flatnonzero(lengths > place)
-        indices[longer] = 10 * indices[longer] + digits[starts[longer] + place]
-        kept[starts[longer] + place] = False
-    firsts = starts.searchsorted(np.flatnonzero(text == ord(" ")))
-    return outline.compress(kept).tobytes().decode().split(), indices, firsts
 
 
 class Codes(dict[str, list[int]]):
@@ -106,15 +87,11 @@ class Codes(dict[str, list[int]]):
 
     def _of_compact_lists(self, words: list[str]) -> Iterator[tuple[Array, Array, Array]]:
         """For each frequent outline, such as `x[#][#..#]`: its words' places, codes and counts of codes."""
-        outlines, indices, firsts = _without_indices(words)
-        first_with: dict[str, int] = {}
-        classes = np.fromiter(map(first_with.setdefault, outlines, range(len(words))), np.int64)
-        frequent = np.flatnonzero(np.bincount(classes)[classes] >= _MANY_WORDS)
-        for group in groups_of(classes[frequent]):
-            places = frequent[group]
-            if match := _OUTLINE.fullmatch(outlines[places[0]]):
-                columns = (indices[firsts[places] + k] for k in range(match[2].count("#")))
-                numbers, counts = self._cells(match[1], match[2][1:-1].split("]["), columns, len(places))
+        for outline, places, indices in frequent_outlines(words, _MANY_WORDS, _BEFORE_INDEX, _AFTER_INDEX):
+            if match := _OUTLINE.fullmatch(outline):
+                numbers, counts = self._cells(
+                    match[1], match[2][1:-1].split("]["), iter(indices.T), len(places)
+                )
                 yield places, 2 * numbers, counts
 
     def _cells(

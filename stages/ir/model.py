@@ -6,7 +6,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
-from math import prod
+from math import inf, prod
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from stages.ir.clauses import Clauses
@@ -221,7 +221,24 @@ class Model:
                 model.require_members(node, simplify)
             else:
                 model.require(node, origin)
+        if not self.is_staged and model.origins != sorted(
+            model.origins
+        ):  # families may have been interleaved
+            places = sorted(
+                range(len(model.origins)), key=lambda place: self._as_written(model.origins[place])
+            )
+            model.constraints = list(map(model.constraints.__getitem__, places))
+            model.origins = list(map(model.origins.__getitem__, places))
         return model
+
+    def _as_written(self, origin: int) -> float:
+        """Where the constraint stands among the user's."""
+        loop = self._loop_of(origin)
+        return loop.written if loop else origin if origin >= 0 else inf
+
+    def _loop_of(self, origin: int) -> Loop | None:
+        place = bisect_right(self.loops, origin, key=lambda loop: loop.origins.start)
+        return self.loops[place - 1] if place and origin in self.loops[place - 1].origins else None
 
     def take_constraints(self) -> Iterator[tuple[Expr, int]]:
         """Each with its origin. The model is left with none, for a stage to require what they become."""
@@ -251,8 +268,7 @@ class Model:
 
     def name_of(self, origin: int) -> str | None:
         """The name of a constraint, or of one turn of a loop."""
-        place = bisect_right(self.loops, origin, key=lambda loop: loop.origins.start)
-        if place and origin in (loop := self.loops[place - 1]).origins:
+        if loop := self._loop_of(origin):
             return loop.name_of(origin - loop.origins.start)
         return self.origin_names.get(origin)
 

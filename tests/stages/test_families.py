@@ -6,10 +6,11 @@ import pytest
 
 from convert.compiling.pipeline import convert_model, run_stage
 from formats.models import model_text, parse
+from stages.capabilities import MIP, SAT
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
 from stages.tuning import Tuning
-from tests.support.staging import staged
+from tests.support.staging import helpers_of, staged
 from tests.support.trials import model_of
 
 TOGETHER, APART = Tuning(family_members=2), Tuning(family_members=10**9)
@@ -123,3 +124,20 @@ def test_a_damaged_family_is_refused(key, value, message):
     data["stage"]["families"][0][key] = value
     with pytest.raises(BadInput, match=message):
         parse(json.dumps(data), "json")
+
+
+def test_a_long_guarded_conjunction_becomes_more_members():
+    banned = [(i, j, [i + j - 9, 9, (i + j) % 3, 3]) for i, j in PAIRS]
+    rules = [f"x[{i}] > 1 -> " + " and ".join(f"x[{j}] != {v}" for v in values) for i, j, values in banned]
+    model = staged("presolve", FOUR, *rules, tuning=TOGETHER)
+    assert (sizes(model), model.families[0].template.depth) == ([12], 2)
+
+
+@pytest.mark.parametrize("can", [SAT, MIP], ids=["SAT", "MIP"])
+def test_members_on_two_variables_are_tabulated_whatever_their_domains(can):
+    variables = {"a": [0, 2, 5, 9], "b": [1, 2, 4, 8], "c": [0, 1, 3], "d": [2, 7]}
+    pairs = [("a", "b", 1), ("b", "c", 2), ("c", "d", 4), ("a", "d", 2), ("a", "c", 6)]
+    rules = [f"abs({x} - {y}) == {gap} or {x} // 3 == {y} // 3" for x, y, gap in pairs]
+    model = staged("decompose", variables, *rules, can=can, presolve=True, tuning=TOGETHER)
+    assert not model.constraints and len(model.clauses)
+    assert all(domain.boolean for domain in helpers_of(model))

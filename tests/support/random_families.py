@@ -33,7 +33,7 @@ def random_family_model(seed):
         return {"variables": variables, "constraints": constraints}
     for _ in range(rng.randint(1, 3)):
         shape = _Shapes(rng).constraint()
-        members = [_filled(shape, leaves, rng) for _ in range(rng.randint(3, 14))]
+        members = [_filled(shape, _with_a_pair(leaves, rng), rng) for _ in range(rng.randint(3, 14))]
         nodes = parse(json.dumps({"variables": variables, "constraints": members}), "json").constraints
         constraints += [
             member
@@ -65,6 +65,10 @@ def _sums_and_their_uses(rng):
     return variables, sums + uses
 
 
+def _with_a_pair(leaves, rng):
+    return leaves | {name: [rng.choice(leaves["I"])] for name in "XY"}
+
+
 def _filled(shape, leaves, rng):
     if isinstance(shape, dict):
         return {op: _filled(arguments, leaves, rng) for op, arguments in shape.items()}
@@ -74,7 +78,10 @@ def _filled(shape, leaves, rng):
 
 
 class _Shapes:
-    """Trees over "B" for a Boolean, "I" for an integer, "C" for a constant and "N" for one but 0."""
+    """Trees over "B" for a Boolean, "I" for an integer, "C" for a constant and "N" for one but 0.
+
+    "X" and "Y" are integers too, each the same one throughout a member.
+    """
 
     def __init__(self, rng):
         self.rng = rng
@@ -84,8 +91,28 @@ class _Shapes:
         if self.rng.random() < 0.15:
             return self.table()
         if self.rng.random() < 0.2:
+            return self.guarded_list() if self.rng.random() < 0.5 else self.on_a_pair()
+        if self.rng.random() < 0.2:
             return {"eq": ["I", self.integer(self.rng.randint(1, 2))]}
         return self.boolean(self.rng.randint(1, 4))
+
+    def guarded_list(self):
+        rng = self.rng
+        guard = rng.choice(["B", {"not": ["B"]}, {rng.choice(_COMPARISONS): ["I", "C"]}])
+        join = rng.choice(["and", "and", "or"])
+        part = rng.choice(["B", {"ne" if join == "and" else "eq": [rng.choice("IX"), rng.choice("CCI")]}])
+        return {rng.choice(["implies", "or"]): [guard, {join: [part] * rng.randint(4, 5)}]}
+
+    def on_a_pair(self):
+        rng = self.rng
+        values = [
+            {"abs": [{"sub": ["X", "Y"]}]},
+            {"mul": ["X", "Y"]},
+            {"mod": [{"sum": ["X", "Y"]}, "N"]},
+            "X",
+        ]
+        tests = [{rng.choice(_COMPARISONS): [rng.choice(values), rng.choice("CY")]} for _ in range(2)]
+        return rng.choice([tests[0], {"or": tests}, {"xor": tests}])
 
     def table(self):
         rng, width = self.rng, self.rng.randint(2, 3)

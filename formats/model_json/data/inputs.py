@@ -15,8 +15,9 @@ from formats.io.charsets import decoded
 from formats.io.compression import without_compression
 from formats.io.files import display_name, read_text
 from formats.model_json.bundle import DataText
+from formats.model_json.data.long_arrays import load_data
 from formats.model_json.data.parameters import DataPart
-from formats.model_json.document import load, shortened
+from formats.model_json.document import shortened
 from formats.model_json.spelling import is_name, spelled
 from stages.ir.errors import BadInput, ConvertError
 from stages.ir.limits import Limits
@@ -85,7 +86,7 @@ def in_any_encoding(data: bytes) -> str:
 def _named(
     name: str | None, origin: str, text: str, limits: Limits, is_sheet: bool = False
 ) -> tuple[DataText, DataPart]:
-    values = load(text, limits)
+    values = load_data(text, limits)
     if name is not None:
         text, values = f"{{{json.dumps(name)}: {text.strip()}}}", ((name, values),)
     return DataText(text, is_sheet), DataPart(origin, values, is_sheet)

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from math import lcm
+from operator import mul
 from typing import Any, NamedTuple
 
+from formats.model_json.bulk.cell_sources import INTEGERS
 from formats.model_json.bulk.decimals import over
-from formats.model_json.bulk.grid import Value
+from formats.model_json.bulk.grid import Grid, Named, Value
 from formats.model_json.bulk.labels import Labels
+from formats.model_json.data.long_arrays import LongArray
 from formats.model_json.document import NonInteger, described, members, shortened
 from stages.ir.errors import BadInput, ConvertError
 from stages.ir.expr import FALSE, TRUE, const
@@ -37,6 +41,11 @@ class Supplied:
 
     def value(self, labels: Labels) -> tuple[Value, int]:
         """With the number of its items."""
+        if type(self._item) is LongArray:
+            self._size = sum(accumulate(self._item.cells.shape, mul))
+            named = Named.of(self._item, self._size + len(self._item), has_only_integers=True)
+            named.grid = Grid(INTEGERS, self._item.cells[None])
+            return named, self._size
         self._survey(self._item, ())
         whole = self._item if self.has_only_integers else self._converted(self._item, labels)
         return over(const(whole) if type(whole) is int else whole, self._scale), self._size
@@ -48,7 +57,7 @@ class Supplied:
 
     def _survey(self, item: Any, path: tuple[int, ...]) -> None:
         self.has_only_integers &= type(item) in (list, int)
-        if type(item) is list:
+        if isinstance(item, list):
             self._size += len(item)
             for place, part in enumerate(item if set(map(type, item)) - {int} else ()):
                 self._survey(part, (*path, place))
@@ -64,7 +73,7 @@ class Supplied:
             raise self._fault(BadInput(f"expected a number or a list, not {described(item)}"), path)
 
     def _converted(self, item: Any, labels: Labels) -> Value:
-        if type(item) is list:
+        if isinstance(item, list):
             return [self._converted(part, labels) for part in item]
         if type(item) is str:
             return labels.grid([item]) if item in self._words else item
@@ -135,6 +144,6 @@ def _fitted(name: str, part: DataPart, item: Any, default: Any) -> Any:
 def _rank(item: Any) -> int | None:
     """None where it does not show: for no value, an empty list or an expression."""
     rank = 0
-    while type(item) is list and item:
+    while isinstance(item, list) and item:
         item, rank = item[0], rank + 1
     return rank if type(item) in (int, bool, NonInteger) else None

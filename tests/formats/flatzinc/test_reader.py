@@ -1,6 +1,7 @@
 import pytest
 
 from formats.models import parse
+from stages.ir.errors import BadInput
 from tests.support.imported import expected, meaning, refusal
 
 
@@ -119,3 +120,48 @@ def test_a_file_that_is_cut_off():
 def test_a_backwards_range_is_warned_of():
     model = parse("var 0..9: x;\nvar 9..0: y;\nsolve satisfy;", "fzn")
     assert model.warnings == ["line 2: the domain of `y` is empty, so there is no solution"]
+
+
+def many_calls(odd_one):
+    """Calls are read a thousand at a time, and those with the same brackets together."""
+    calls = ["constraint int_lin_le([1,1],[x,y],5);", "constraint bool_clause([p],[]);"] * 800
+    calls[1234] = odd_one
+    return "\n".join(
+        [
+            "var 0..3: x; var 0..3: y; var bool: p; array [1..2] of var int: a = [x, y];",
+            *calls,
+            "solve satisfy;",
+        ]
+    )
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "int_lin_le([1,-1],[x,y],0)",
+        "int_lin_le( [ 1 , -1 ] , [ x , y , ] , 0 )",
+        "int_lin_le([1,-1],[a[1],a[2]],0)",
+        "int_le(a[1],y)",
+        "int_lin_le([1,-1],a,0) :: domain",
+    ],
+)
+def test_a_call_among_many_may_be_spelled_in_any_way(call):
+    found = meaning(many_calls(f"constraint {call};"), "fzn")
+    assert {solution[:2] for solution in found} == {
+        (x, y) for y in range(4) for x in range(y + 1) if x + y <= 5
+    }
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "int_lin_le([1,1],[x,z],5)",
+        "int_lin_le([1,1],[x,],,5)",
+        "int_lin_le([1,1]x,[x,y],5)",
+        "int_le(x,f(y))",
+        "bool_clause([p][])",
+    ],
+)
+def test_a_mistake_among_many_calls_is_named_by_its_line(call):
+    with pytest.raises(BadInput, match="line 1236"):
+        parse(many_calls(f"constraint {call};"), "fzn")

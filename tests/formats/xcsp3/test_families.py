@@ -5,7 +5,9 @@ from itertools import combinations, pairwise, permutations, product
 import pytest
 
 from convert.solving import all_solutions
+from formats.models import parse
 from stages.ir.errors import BadInput
+from stages.ir.expr import const
 from stages.tuning import Tuning
 from tests.support.xcsp3 import group, model_of, tags
 
@@ -147,3 +149,46 @@ def test_one_wrong_word_among_many_is_named(word, message):
     rows = [f"y[{k}] m2[{k // 2}][{k % 2}] y[{k}..{k}]" for k in range(60)]
     with pytest.raises(BadInput, match=message):
         model_of(MATRIX_WITH_A_HOLE, group(SUM, *rows, f"{word} y[0] y[1]"))
+
+
+def with_rows(*rows):
+    return (
+        '<instance format="XCSP3" type="CSP"><variables><array id="x" size="[40]"> 0..50 </array>'
+        "</variables>\n<constraints><group><intension> lt(%0,%1) </intension>\n"
+        + "\n".join(rows)
+        + "</group></constraints></instance>"
+    )
+
+
+CHAIN = [f"<args> x[{i}] x[{i + 1}] </args>" for i in range(30)]
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "<args> x[0] 7 </args>",
+        "<args\n> x[0]\n 7 </args>",
+        '<args note="odd"> x[0] 7 </args>',
+        "<args> x[0] &#55; </args>",
+        "<args><![CDATA[ x[0] 7 ]]></args>",
+        "<!-- <args> x[1] 0 </args> <args> x[2] 0 </args> --><args> x[0] <!-- 3 --> 7 </args>",
+    ],
+)
+def test_a_run_of_rows_is_read_as_xml(row):
+    model = parse(with_rows(*CHAIN[:15], row, *CHAIN[15:]), "xcsp3").with_members()
+    x = model.named("x").items
+    assert {node.args for node in model.constraints} == {*pairwise(x[:31]), (x[0], const(7))}
+
+
+@pytest.mark.parametrize(
+    ("row", "place"),
+    [
+        ("<args> x[0] y </args>", "line 23"),
+        ("<args> x[0] 1 </args><list/>", "line 23"),
+        ("<args> 1 2 </args><a b>", "line 23, column 23"),
+    ],
+)
+def test_a_mistake_in_a_run_of_rows_has_its_own_place(row, place):
+    with pytest.raises(BadInput) as refusal:
+        parse(with_rows(*CHAIN[:20], row, *CHAIN[20:]), "xcsp3")
+    assert refusal.value.place == place
