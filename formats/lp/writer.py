@@ -19,7 +19,7 @@ from formats.writing.naming import Naming, RowNames
 from formats.writing.numbering import Numbering, numbers_of
 from formats.writing.restored_decimals import Divisors, decimals
 from formats.writing.solver_file import SolverFile
-from stages.ir.arrays import Array, integers, ranges_from
+from stages.ir.arrays import Array, integers, magnitude, ranges_from
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, make, mapped_args
 from stages.ir.linear_form import view_of
@@ -30,6 +30,7 @@ from stages.ir.variables import ALWAYS, Encoding
 from stages.ir.walks import variables_under
 
 _WIDTH = 200  # CPLEX reads lines of up to 560 characters
+_LONGEST_DECIMAL = 23  # characters of a double
 
 
 def write(model: Model, dialect: Dialect) -> SolverFile:
@@ -100,15 +101,17 @@ def _objective(naming: Naming, cost: Cost, divisor: int) -> Iterator[bytes]:
     columns = naming.numbering.columns
     weights = np.zeros(len(columns), dtype=cost.weights.dtype)
     weights[naming.numbering.of(cost.variables) - 1] = cost.weights
+    on_a_line = _terms_on_a_line(naming, [cost.weights], divisor > 1)
     for piece in pieces(len(columns)):
         factors = decimals(weights[piece], divisor, b" + ", b" - ")
-        terms = _terms(naming, factors, columns[piece], np.array([piece.stop - piece.start]))
+        terms = _terms(naming, factors, columns[piece], np.array([piece.stop - piece.start]), on_a_line)
         yield b"\n" * (piece.start > 0) + lines(terms)
 
 
 def _rows(naming: Naming, blocks: list[RowBlock], divisors: Divisors) -> Iterator[bytes]:
     origins = np.concatenate([rows.origins for rows in blocks])
     names = RowNames(naming, origins)
+    on_a_line = _terms_on_a_line(naming, [rows.weights for rows in blocks], divisors.rows is not None)
     for rows, some in with_places(blocks):
         factors = _factors(rows.weights, divisors.of_terms(some, rows.lengths))
         yield lines(
@@ -117,7 +120,7 @@ def _rows(naming: Naming, blocks: list[RowBlock], divisors: Divisors) -> Iterato
             names.of(np.arange(some.start, some.stop)),
             b":",
             _indicators(naming, rows.guards),
-            Items(_terms(naming, factors, rows.variables, rows.lengths), rows.lengths),
+            Items(_terms(naming, factors, rows.variables, rows.lengths, on_a_line), rows.lengths),
             either(rows.relations == EQUAL, b" = ", b" <= "),
             decimals(rows.bounds, divisors.of_rows(some)),
             b"\n",
@@ -140,9 +143,14 @@ def _indicators(naming: Naming, guards: Array) -> Text | bytes:
     return np.where(guards == ALWAYS, b"", text)
 
 
-def _terms(naming: Naming, factors: Text, variables: Array, lengths: Array) -> Text:
+def _terms_on_a_line(naming: Naming, weights: list[Array], has_decimals: bool) -> int:
+    """The same for all rows, so that the text does not depend on how they are cut into blocks."""
+    digits = _LONGEST_DECIMAL if has_decimals else len(str(max(map(magnitude, weights))))
+    return max(1, _WIDTH // (len(" +  ") + digits + naming.width))
+
+
+def _terms(naming: Naming, factors: Text, variables: Array, lengths: Array, on_a_line: int) -> Text:
     parts = factors, b" ", naming.of(variables)
-    on_a_line = max(1, _WIDTH // (parts[0].itemsize + 1 + parts[2].itemsize))
     if lengths.max() <= on_a_line:
         return joined(*parts)
     places = ranges_from(np.zeros_like(lengths), lengths)

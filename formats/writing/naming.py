@@ -38,6 +38,11 @@ class Naming:
     def of(self, numbers: Array) -> Text:
         return self._table.take(self.numbering.of(numbers))
 
+    @property
+    def width(self) -> int:
+        """Of the longest name."""
+        return self._table.itemsize
+
     def each(self) -> Sequence[str]:
         """Every name, in the file's order."""
         letter = self._letter.decode()
