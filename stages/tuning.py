@@ -25,6 +25,8 @@ class Tuning(NamedTuple):
     row_waves: int = 500
     inlining_rounds: int = 3  # a total, its parts, and theirs
     determining_rounds: int = 8  # how long a chain of equations may lead from the outputs to a total
+    clique_items: int = 4  # from which pairwise constraints are taken together
+    loose_clique_items: int = 16  # the same in rows, for disequalities that leave values to spare
     kept_objective_values: int = 1000  # so small an objective variable is kept for the bound that it gives
 
     # Tables made from expressions.

@@ -25,6 +25,9 @@ def _arguments():
     parser.add_argument("--route", choices=ROUTES, help="only this way to the file")
     parser.add_argument("--format", help="only this format")
     parser.add_argument("--families", action="store_true", help="only models whose constraints recur")
+    parser.add_argument(
+        "--idioms", action="store_true", help="only idioms, with the forms for them forced on"
+    )
     parser.add_argument("--faults", type=int, default=1, help="stop at this many different faults")
     parser.add_argument("--shrink", type=float, default=20, metavar="SECONDS", help="for each fault")
     parser.add_argument("--replay", metavar="JSON", help="run one trial, as a report printed it")

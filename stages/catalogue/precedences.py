@@ -10,7 +10,7 @@ import numpy as np
 from stages.ir.arrays import Array
 from stages.ir.expr import Expr, Exprs
 from stages.ir.families import Family
-from stages.ir.linear_form import ROW_FORMS, linear_form, view_of
+from stages.ir.linear_form import ROW_FORMS, linear_form
 from stages.ir.rows import AT_MOST
 from stages.ir.variables import Variables
 from stages.tuning import Tuning
@@ -18,7 +18,7 @@ from stages.tuning import Tuning
 Terms = frozenset[Expr]  # a sum with weights of 1
 Arcs = dict[Terms, list[tuple[Terms, int]]]  # each says: these terms + gap ≤ those
 _MOST_TERMS = 3  # of a precedence: a start, a duration and a later start
-_EXACT = 2**40  # so that the gaps along any path add up exactly in a float
+EXACT = 2**40  # so that the gaps along any path add up exactly in a float
 
 
 class Precedences:
@@ -27,20 +27,25 @@ class Precedences:
 
     def among(self, starts: Exprs, ends: Exprs) -> Array:
         """A matrix that is true where task i ends, in every solution, by the time that task j starts."""
-        own: dict[Terms, Array] = defaultdict(lambda: np.full(len(starts), -np.inf))
-        for place, start in enumerate(starts):
-            if (view := view_of(start)) and view[0] == 1 and abs(view[2]) < _EXACT:
-                own[frozenset([view[1]])][place] = view[2]
-        forms = [linear_form(end) for end in ends]
-        leads = self._leads([frozenset(terms) for terms, _ in forms], own)
-        before = np.zeros((len(ends), len(starts)), dtype=bool)
-        for row, (terms, constant) in zip(before, forms, strict=True):
-            if leads and set(terms.values()) == {1} and abs(constant) < _EXACT:
-                row[:] = leads[frozenset(terms)] >= constant
+        before: Array = self.leads(ends, [[start] for start in starts]) >= 0
         return before
 
+    def leads(self, sources: Exprs, targets: Sequence[Exprs]) -> Array:
+        """By how much the greatest of each target's expressions is at least above each source, or -inf."""
+        own: dict[Terms, Array] = defaultdict(lambda: np.full(len(targets), -np.inf))
+        for place, expressions in enumerate(targets):
+            for terms, constant in filter(None, map(_as_sum, expressions)):
+                own[terms][place] = max(own[terms][place], constant)
+        sums = list(map(_as_sum, sources))
+        leads = self._leads([terms for terms, _ in filter(None, sums)], own)
+        matrix = np.full((len(sources), len(targets)), -np.inf)
+        for row, found in zip(matrix, sums, strict=True):
+            if leads and found:
+                row[:] = leads[found[0]] - found[1]
+        return matrix
+
     def _leads(self, sources: Sequence[Terms], own: dict[Terms, Array]) -> dict[Terms, Array]:
-        """For each sum that the sources lead to, by how much each start is at least above it.
+        """For each sum that the sources lead to, by how much each target is at least above it.
 
         These are longest paths. With a cycle of precedences, or too many of them, there is no answer.
         """
@@ -74,7 +79,7 @@ class Precedences:
                 earlier: 0
             }
             for source, gap in gaps.items():
-                if 0 <= (gap := gap + constant + strictness) < _EXACT:
+                if 0 <= (gap := gap + constant + strictness) < EXACT:
                     arcs[source].append((later, gap))
         return arcs
 
@@ -87,3 +92,8 @@ class Precedences:
                 yield node
             elif len(node.variable_numbers()) <= _MOST_TERMS:
                 yield from node.members(self._variables)
+
+
+def _as_sum(node: Expr) -> tuple[Terms, int] | None:
+    terms, constant = linear_form(node)
+    return (frozenset(terms), constant) if set(terms.values()) == {1} and abs(constant) < EXACT else None

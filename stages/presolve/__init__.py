@@ -4,9 +4,10 @@ The solutions on the output names stay exactly the same: a replaced variable bec
 Rows and clauses refer to variables by number, so in a model that has them no variable replaces another.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from stages.columns.gathering import gather
+from stages.ir.families import Family
 from stages.ir.model import Model
 from stages.lift import is_flat_anywhere
 from stages.nested.unsatisfiable import unsatisfiable
@@ -22,6 +23,8 @@ from stages.presolve.tables import TableFamily, drop_dead_rows
 from stages.settings import Settings
 from stages.tuning import Tuning
 
+_OF_RESOURCES = ("or", "no_overlap", "no_overlap_optional", "cumulative", "cumulative_optional")
+
 
 def presolve(model: Model, settings: Settings) -> Model:
     if not settings.presolve or model.encodings:
@@ -29,6 +32,16 @@ def presolve(model: Model, settings: Settings) -> Model:
     model, tuning = model.copy(), settings.tuning
     may_replace = not is_flat_anywhere(model)
     gather(model, tuning)
+    # A solver with no global constraints sees no sum behind comparisons of pairs.
+    wants_sums = settings.decompositions == "auto" and (
+        settings.can.unit_propagation or settings.can.relaxation
+    )
+    if (
+        wants_sums and settings.positive and _has(model, ["ne"])
+    ):  # before entailed ones leave gaps in the cliques
+        from stages.presolve.disequalities import merge_disequalities
+
+        merge_disequalities(model, settings)
     settle(model, tuning)
     for _ in range(tuning.presolve_rounds):
         domains = Domains(tuning)
@@ -49,7 +62,18 @@ def presolve(model: Model, settings: Settings) -> Model:
     if may_replace:
         inline_definitions(model, tuning, settings.can.only_clauses)
     drop_dead_rows(model, tuning)
+    if wants_sums and _has(model, _OF_RESOURCES):
+        from stages.presolve.energy import bound_by_energy
+
+        bound_by_energy(model, settings)
     return model
+
+
+def _has(model: Model, operators: Collection[str]) -> bool:
+    """At the top of some constraint."""
+    return any(
+        (node.template if type(node) is Family else node).op in operators for node in model.constraints
+    )
 
 
 def _on_arrays(model: Model, tuning: Tuning) -> Callable[[Domains], bool]:

@@ -96,4 +96,42 @@ def _table_on_bits(rng, names):
     return [f"table([{', '.join(bits)}], {rows})"], _weighted(rng, names)
 
 
-_IDIOMS = [_linear_order, _machine, _project, _nearest, _both_sides, _values, _table_on_bits]
+def _pairwise_different(rng, names):
+    items = [f"{name} + {rng.choice([0, 0, 0, 1, -1])}" for name in names]
+    pairs = [*combinations(items, 2), *rng.sample(list(combinations(names, 2)), 2)]
+    return [f"{x} != {y}" for x, y in pairs if rng.random() < 0.95], _weighted(rng, names)
+
+
+def _makespan(rng, names):
+    *starts, last = names
+    lengths = [rng.choice([1, 1, 1, 1, 2, "p", "1 + p"]) for _ in starts]
+    tasks = list(zip(starts, lengths, strict=True))
+    arrays = f"[{', '.join(starts)}], [{', '.join(map(str, lengths))}]"
+    resource = rng.choice(
+        [
+            [f"{x} + {a} <= {y} or {y} + {b} <= {x}" for (x, a), (y, b) in combinations(tasks, 2)],
+            [f"no_overlap({arrays})"],
+            [f"no_overlap_optional({arrays}, [p, true, {rng.choice(['not p', 'true', f'{last} > 1'])}])"],
+            [f"cumulative({arrays}, [{rng.choice(['1', '2', 'p'])}, 1, 1], {rng.choice([1, 2, 'p + 1'])})"],
+        ]
+    )
+    ends = [f"{x} + {length} + {rng.randint(-2, 0)}" for x, length in tasks]
+    if rng.random() < 0.5:
+        return (
+            resource,
+            f"{rng.choice([1, 1, 2, -1])} * max({', '.join(rng.sample(ends, rng.choice([2, 3, 3])))})",
+        )
+    return [*resource, *[f"{end} <= {last}" for end in ends]], rng.choice([last, f"-{last}", f"{last} + p"])
+
+
+_IDIOMS = [
+    _pairwise_different,
+    _makespan,
+    _linear_order,
+    _machine,
+    _project,
+    _nearest,
+    _both_sides,
+    _values,
+    _table_on_bits,
+]

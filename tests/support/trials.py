@@ -24,7 +24,7 @@ from tests.support.random_families import random_family_model
 from tests.support.random_idioms import random_idiom_model
 from tests.support.random_loops import as_in_python, in_floats, meaning_in_python, random_looped_model
 from tests.support.random_models import random_model
-from tests.support.thresholds import random_thresholds
+from tests.support.thresholds import SMALL, random_thresholds
 
 # How often the differential run takes each route; the functions below say what they are.
 ROUTES = {"solved": 73, "looped": 10, "retargeted": 6, "piped": 6, "binary": 3, "staged": 2}
@@ -52,10 +52,11 @@ class Refused(Exception):
     """The product declined, or warned that this solver may go wrong: no verdict either way."""
 
 
-def random_trial(seed, route=None, format=None, families=False):
-    rng, families = Random(f"trial {seed}"), families or Random(f"families {seed}").random() < 0.25
+def random_trial(seed, route=None, format=None, families=False, idioms=False):
+    rng = Random(f"trial {seed}")
+    families = families or (not idioms and Random(f"families {seed}").random() < 0.25)
     model = random_family_model(seed) if families else random_model(seed)
-    if not families and Random(f"idioms {seed}").random() < 0.15:
+    if idioms or (not families and Random(f"idioms {seed}").random() < 0.15):
         model = random_idiom_model(f"model {seed}")
     route = route or rng.choices(list(ROUTES), list(ROUTES.values()))[0]
     format = format or random_options.random_format(rng)
@@ -82,6 +83,8 @@ def random_trial(seed, route=None, format=None, families=False):
     thresholds = random_thresholds(rng)
     if families:
         thresholds |= {"family_members": rng.choice([1, 1, 2, 3]), "gathered_leaves": 200}
+    if idioms:
+        thresholds |= dict.fromkeys(SMALL, 2) | {"loose_clique_items": rng.choice([2, 16])}
     return Trial(model, route, format, options, detail, thresholds)
 
 
