@@ -53,7 +53,11 @@ def _report(seed, trial, fault, seconds):
 def _run(arguments):
     seconds = arguments.seconds or (float("inf") if arguments.models else 60)
     trial_at = partial(
-        random_trial, route=arguments.route, format=arguments.format, families=arguments.families
+        random_trial,
+        route=arguments.route,
+        format=arguments.format,
+        families=arguments.families,
+        idioms=arguments.idioms,
     )
     start, tally, kinds = time.monotonic(), {verdict: Counter() for verdict in VERDICTS}, set()
     with closing(verdicts(trial_at, range(arguments.seed, sys.maxsize))) as results:

@@ -74,7 +74,8 @@ RESOURCES = {
 def test_a_makespan_is_at_least_the_head_the_work_and_the_tail(rules, work):
     variables = {"x": {"shape": [4], "domain": "1..5"}}
     goal = {"minimize": f"max({', '.join(f'x[{k}] + {LENGTHS[k] + 2}' for k in range(4))})"}
-    assert staged("presolve", variables, *rules, objective=goal, can=MIP).objective.lo == 1 + work + 2
+    staged("decompose", variables, *rules, objective=goal, can=MIP, presolve=True)
+    assert unchecked("presolve", variables, *rules, objective=goal, can=MIP).objective.lo == 1 + work + 2
 
 
 @pytest.mark.parametrize(("rules", "work"), RESOURCES.values(), ids=RESOURCES)
