@@ -106,7 +106,7 @@ def _dissolve(model: Model, values: dict[Var, Expr], still_used: bool = False) -
 def _join_families(model: Model, tuning: Tuning) -> None:
     for family in model.families:
         found = definition(family.template)
-        if found and found[1].op in SUMS and family in model.constraints:  # else a join has changed it
+        if found and found[1].op in _SUM_LIKE and family in model.constraints:  # else a join has changed it
             roots = [*model.constraints, *[goal.value for goal in each_named(model)], model.objective or TRUE]
             free = _uses_in_families(model) == 2
             free[[x.number for x in variables_under(roots)]] = False

@@ -1,4 +1,4 @@
-"""Dissolving a family of sums into the family that uses them, without a node for either's members.
+"""Dissolving a family of sums or counts into the family that uses them, without a node for either's members.
 
     Z == A + B   and   Z <= C     become     A + B <= C
 

@@ -10,7 +10,9 @@ from stages.capabilities import MIP, SAT
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
 from stages.tuning import Tuning
-from tests.support.staging import helpers_of, staged
+from tests.support.brute_force import brute_force
+from tests.support.stage_solver import meaning_after_stage
+from tests.support.staging import helpers_of, staged, unchecked
 from tests.support.trials import model_of
 
 TOGETHER, APART = Tuning(family_members=2), Tuning(family_members=10**9)
@@ -60,12 +62,16 @@ def test_a_stage_file_holds_a_family_of_tables():
     assert after.template.args[1] is before.template.args[1] and (after.columns == before.columns).all()
 
 
-def test_a_family_of_sums_dissolves_into_the_family_that_compares_them():
+@pytest.mark.parametrize("total", ["p[i] + p[i + 1]", "count([p[i], p[i + 1]], 0)"])
+def test_a_family_of_sums_dissolves_into_the_family_that_compares_them(total):
     variables = {"p": {"shape": [5], "domain": "0..1"}, "load": {"shape": [3], "domain": "0..2"}}
-    sums = [f"load[{i}] == p[{i}] + p[{i + 1}]" for i in range(3)]
+    looped = {"for": "i in range(3)", "constraint": f"load[i] == {total}"}
     uses = [f"(load[{i}] == 0) <-> (p[{i + 2}] == 1)" for i in range(3)]
-    model = staged("presolve", variables, *sums, *uses, tuning=TOGETHER)
+    model = unchecked("presolve", variables, looped, *uses, tuning=TOGETHER)
     assert (sizes(model), len(model.constraints), list(model.definitions)) == ([3], 1, ["load"])
+    sums = [f"load[{i}] == {total.replace('i', str(i))}" for i in range(3)]
+    written_out = model_of({"variables": variables, "constraints": sums + uses})
+    assert meaning_after_stage(model) == brute_force(written_out)
 
 
 def test_a_function_is_decomposed_once_for_all_members():

@@ -55,7 +55,10 @@ def _sums_and_their_uses(rng):
     variables = {f"x{k}": [0, 1] for k in range(4)}
     variables |= {f"s{k}": f"{lo}..{hi}" for k, (lo, hi) in enumerate(ends)}
     terms = [*list(variables)[:4] * 3, *list(variables)[4:]]
-    sums = [{"eq": [f"s{k}", {"sum": rng.sample(terms, 2)}]} for k in range(count)]
+    total = rng.choice(
+        [lambda xs: {"sum": xs}] * 2 + [lambda xs: {"count": [xs, 1]}, lambda xs: {"nvalue": [xs]}]
+    )
+    sums = [{"eq": [f"s{k}", total(rng.sample(terms, 2))]} for k in range(count)]
     compare, join = rng.choice(_COMPARISONS), rng.choice(["or", "iff", "xor", "implies"])
     others = [0, 1, 2] if rng.random() < 0.7 else terms
     uses = [
