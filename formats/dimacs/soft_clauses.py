@@ -38,9 +38,9 @@ def softened(model: Model, sign: int, dialect: Dialect) -> Softened:
     paid = np.zeros(model.variables.end, dtype=np.int32)  # by variable: its literal that costs
     paid[variables] = np.where(weights * sign > 0, variables, -variables) * (weights != 0)
     paid[is_needed] = 0
-    is_paid = np.concatenate([paid, paid[:0:-1]]) != 0  # a negative literal counts from the end
-    uses = np.concatenate([block.literals[is_paid.take(block.literals)] for block in model.clauses.blocks()])
-    paid[np.bincount(np.abs(uses), minlength=len(paid)) != 1] = 0
+    is_paid, numbers = paid != 0, (np.abs(block.literals) for block in model.clauses.blocks())
+    uses = np.concatenate([some[is_paid.take(some)] for some in numbers])
+    paid[np.bincount(uses, minlength=len(paid)) != 1] = 0
     if not paid.any():
         return unchanged
     block = model.clauses.joined()

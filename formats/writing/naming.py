@@ -36,7 +36,7 @@ class Naming:
             self.names = safe_names(self._meanings)
 
     def of(self, numbers: Array) -> Text:
-        return self._table.take(self.numbering.of(numbers))
+        return self._table.take(self.numbering.of_variables(numbers))
 
     @property
     def width(self) -> int:

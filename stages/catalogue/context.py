@@ -124,6 +124,8 @@ class Context:
         """`node == value`, straight onto a literal where the target has them."""
         if type(node) is Var and not self.can.nested_terms and self.literals.worthwhile(node, self.tuning):
             return self.literals.node(self.literals.equals(node, value))
+        if node.boolean and value in (0, 1):
+            return node if value else ~node
         return eq(node, value)
 
     # What a rule is about to make, if that can be far more than its arguments.

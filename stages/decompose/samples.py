@@ -13,7 +13,7 @@ from stages.columns.batches import Batches
 from stages.columns.templates import FUNCTION_BITS, TABLES, is_template
 from stages.flat.integers import occurring
 from stages.flat.literals import Literals
-from stages.flat.pattern import stamped_rows
+from stages.flat.pattern import from_the_start, stamped_rows
 from stages.flat.room import Size, reserve
 from stages.ir.arrays import Array
 from stages.ir.clauses import ClauseBlock
@@ -96,7 +96,7 @@ def _add_clauses_and_rows(
         found: Array = np.sign(literals) * np.searchsorted(numbers, np.abs(literals))
         return found
 
-    in_clauses = places(clauses.literals)
+    in_clauses = from_the_start(places(clauses.literals), 2 * len(numbers) - 1)
     placed = replace(rows, variables=places(rows.variables), guards=places(rows.guards))
     step = max(1, tuning.batch_literals // (len(in_clauses) + len(rows.variables) + len(numbers)))
     for start in range(0, len(origins), step):

@@ -76,7 +76,7 @@ class Pattern:
             table = self._table(model, inputs[start : start + step])
             batch = origins[start : start + step].astype(np.int32)
             for block in blocks:
-                literals = table.take(block.literals, axis=1).ravel()
+                literals = table.take(from_the_start(block.literals, table.shape[1]), axis=1).ravel()
                 model.clauses.add_block(ClauseBlock(literals, batch.repeat(len(block.origins))))
             if rows is not None:
                 model.rows.add_block(stamped_rows(rows, table, batch))
@@ -104,3 +104,9 @@ def stamped_rows(rows: RowBlock, table: Array, origins: Array) -> RowBlock:
         table.take(rows.guards, axis=1).ravel(),
         origins.repeat(len(rows)),
     )
+
+
+def from_the_start(places: Array, length: int) -> Array:
+    """Indices with none negative. `take` tests each one's sign, and is three times as slow if those vary."""
+    shifted: Array = places + (places < 0) * np.int32(length)
+    return shifted

@@ -16,7 +16,7 @@ def marked(model: Model, literals: Iterable[Array]) -> Array:
     mask = np.zeros(model.variables.end, dtype=bool)
     for some in literals:
         for start in range(0, len(some), _PIECE):  # numpy takes twice as long with 32-bit indices
-            mask[np.abs(some[start : start + _PIECE], dtype=np.intp)] = True
+            mask[np.abs(some[start : start + _PIECE]).astype(np.intp)] = True
     mask[: ALWAYS + 1] = False
     return mask
 

@@ -208,7 +208,7 @@ def _prune_different(node: Expr, domains: Domains) -> None:
     if taken.size < len(fixed):
         raise Contradiction
     for x, domain in zip(node.args[0], values, strict=True) if fixed else ():
-        if domain.size > 1:
+        if domain.size > 1 and domain.meets(taken):
             domains.keep(x, domain - taken)
 
 
