@@ -36,9 +36,8 @@ def presolve(model: Model, settings: Settings) -> Model:
     wants_sums = settings.decompositions == "auto" and (
         settings.can.unit_propagation or settings.can.relaxation
     )
-    if (
-        wants_sums and settings.positive and _has(model, ["ne"])
-    ):  # before entailed ones leave gaps in the cliques
+    # This comes first, since disequalities that are dropped as entailed would leave gaps in the cliques.
+    if wants_sums and settings.positive and _has(model, ["ne"]):
         from stages.presolve.disequalities import merge_disequalities
 
         merge_disequalities(model, settings)
