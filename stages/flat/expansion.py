@@ -73,30 +73,29 @@ class _Expansion:
             - sum_segments(product(rows.weights, self.constants.take(forms)), rows.lengths),
         )
 
-    def reserve(self, model: Model, settings: Settings, blocks: list[RowBlock]) -> int:
-        """Room for the terms that these rows will have, which it returns the number of."""
+    def reserve(self, model: Model, settings: Settings, blocks: list[RowBlock]) -> None:
+        """Room for the terms that these rows will have."""
         pieces = [piece for rows in blocks for piece in rows.slices(settings.tuning.batch_terms)]
         if not pieces:
-            return 0
+            return
         lengths = np.concatenate(list(map(self.lengths, pieces)))
         terms = int(lengths.sum())
         with blaming_largest(model, np.concatenate([rows.origins for rows in pieces]), lengths):
             extra = Size(terms=terms - sum(len(rows.variables) for rows in pieces), rows=len(lengths))
             reserve(model, settings.limits, extra, WHOLE_INTEGERS)
-        return terms
 
 
 def expand_rows(model: Model, settings: Settings) -> None:
     """The rows end up normal."""
     normalize(model, settings.tuning)
     expansion, domains = _Expansion(model, model.rows.blocks()), model.variables.table()
-    growth = expansion.reserve(model, settings, model.rows.blocks()) // max(model.rows.size, 1)
+    expansion.reserve(model, settings, model.rows.blocks())
 
     def over_literals(rows: RowBlock) -> RowBlock:
         expanded = expansion.expanded(rows)
         return rows if expanded is rows else normalized(expanded, model, domains)
 
-    model.rows.rewrite(over_literals, max(settings.tuning.batch_terms // max(growth, 1), 1))
+    model.rows.rewrite(over_literals, settings.tuning.batch_terms, grown=expansion.lengths)
 
 
 def expand_cost(model: Model, settings: Settings) -> None:

@@ -86,10 +86,11 @@ class RowBlock:
         terms = ranges_from(offsets_of(self.lengths)[rows], lengths) if len(rows) else rows
         return self.part(rows, terms)
 
-    def slices(self, size: int) -> Iterator[RowBlock]:
-        """Whole rows, about `size` terms at a time."""
+    def slices(self, size: int, lengths: Array | None = None) -> Iterator[RowBlock]:
+        """Whole rows, about `size` terms at a time. `lengths` are those that the rows are about to have."""
         offsets = offsets_of(self.lengths)
-        cuts = [0, *np.searchsorted(offsets[:-1], np.arange(size, offsets[-1], size)).tolist(), len(self)]
+        counted = offsets if lengths is None else offsets_of(lengths)
+        cuts = [0, *np.searchsorted(counted[:-1], np.arange(size, counted[-1], size)).tolist(), len(self)]
         for start, end in pairwise(dict.fromkeys(cuts)):
             yield self.part(slice(start, end), slice(offsets[start], offsets[end]))
 
@@ -104,6 +105,10 @@ class RowBlock:
             self.guards[rows],
             self.origins[rows],
         )
+
+
+Change = Callable[[RowBlock], RowBlock]
+Lengths = Callable[[RowBlock], Array]
 
 
 def _exact(values: Array | int, count: int) -> Array:
@@ -202,16 +207,18 @@ class Rows:
     def any(self, picks: Callable[[RowBlock], Array]) -> bool:
         return any(picks(block).any() for block in self.blocks())
 
-    def rewrite(self, change: Callable[[RowBlock], RowBlock], size: int, normal_too: bool = True) -> None:
+    def rewrite(
+        self, change: Change, size: int, normal_too: bool = True, grown: Lengths | None = None
+    ) -> None:
         """Change the rows about `size` terms at a time, so that temporaries stay in the cache.
 
-        `change` leaves normal rows normal.
+        `change` leaves normal rows normal. If it makes them longer, `grown` says how long.
         """
         normal, others = self._split()
         self._blocks = []  # so that each block is freed once it is changed
         if normal_too:
-            normal = _rewritten(normal, change, size)
-        self._blocks = normal + _rewritten(others, change, size)
+            normal = _rewritten(normal, change, size, grown)
+        self._blocks = normal + _rewritten(others, change, size, grown)
         self.normal, self._count = sum(map(len, normal)), sum(map(len, self._blocks))
         self.size = sum(len(block.variables) for block in self._blocks)
 
@@ -252,11 +259,13 @@ class Rows:
             start += len(rows)
 
 
-def _rewritten(blocks: list[RowBlock], change: Callable[[RowBlock], RowBlock], size: int) -> list[RowBlock]:
+def _rewritten(blocks: list[RowBlock], change: Change, size: int, grown: Lengths | None) -> list[RowBlock]:
     """Empties the list. A block of which `change` returns every piece as it was is kept, and not copied."""
     done: list[RowBlock] = []
     for block in _small_ones_joined(blocks, size):
         pieces = list(block.slices(size))
+        if grown:
+            pieces = [part for piece in pieces for part in piece.slices(size, grown(piece))]
         changed = list(map(change, pieces))
         done += changed if any(map(is_not, changed, pieces)) else [block]
     return done
