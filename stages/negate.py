@@ -4,18 +4,16 @@ Follows `safen`, because `not (a == b)` and `a != b` differ where `a` is undefin
 opposite is another global becomes that one (Fages and Soliman 2012).
 """
 
-from functools import reduce
-from operator import attrgetter, or_
 from typing import Any
 
 from stages.catalogue import mask
 from stages.ir.algebra import negation
 from stages.ir.domain import Domain
-from stages.ir.expr import TRUE, Expr, Exprs, make
+from stages.ir.expr import Expr, Exprs, make
 from stages.ir.linear_form import domain_of
 from stages.ir.model import Model
 from stages.ir.table import Table
-from stages.nested.rewrite import rewrite_all, rewriter
+from stages.nested.rewrite import rewrite_all
 from stages.settings import Settings
 
 _NOT = mask("not")
@@ -24,12 +22,8 @@ _HAS_OPPOSITE = mask("alldifferent", "regular")
 
 def negate(model: Model, settings: Settings) -> Model:
     model = model.copy()
-    present = reduce(
-        or_, set(map(attrgetter("contains"), model.constraints)), (model.objective or TRUE).contains
-    )
-    for rebuild, bits in ((_pushed_down, _NOT), (_as_opposite_global, _HAS_OPPOSITE)):
-        if present & bits:
-            rewrite_all(model, rewriter(rebuild, bits, {}, always="not"))
+    rewrite_all(model, _pushed_down, _NOT, always="not")
+    rewrite_all(model, _as_opposite_global, _HAS_OPPOSITE, always="not")
     return model
 
 

@@ -108,6 +108,8 @@ def product(items: Sequence[Expr]) -> Expr:
     """As a balanced tree of products of two."""
     if len(items) < 2:
         return items[0] if items else const(1)
+    if len(items) == 2:
+        return times(*items)
     return times(product(items[: len(items) // 2]), product(items[len(items) // 2 :]))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -10,6 +11,13 @@ import numpy as np
 
 from stages.ir.arrays import Array, integers, offsets_of, widened
 from stages.ir.domain import Domain
+
+
+def kinds_of(domains: Sequence[Domain], known: dict[Domain, int]) -> Iterator[int]:
+    """The number of each in `known`, which gains those that are new."""
+    objects = dict(zip(map(id, domains), domains, strict=True))  # few, and a hash is a call in Python
+    kind_of = {key: known.setdefault(domain, len(known)) for key, domain in objects.items()}
+    return map(kind_of.__getitem__, map(id, domains))
 
 
 class DomainTable(NamedTuple):

@@ -162,6 +162,8 @@ def instantiated(
     template: Expr, leaves: dict[Expr, Expr], build: Callable[[str, tuple[Any, ...]], Expr] = make
 ) -> Expr:
     """The template with these nodes replaced."""
+    if template.depth == 1 and template not in leaves and OPERATORS[template.op].plain:
+        return build(template.op, tuple(map(leaves.get, template.args, template.args)))
     known = leaves.copy()
     for node in nodes_under([template], HAS_VARIABLE):
         if node.args and node not in known:

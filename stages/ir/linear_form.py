@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from heapq import heappop, heappush
 from operator import attrgetter
 
@@ -55,6 +56,17 @@ def _as_plain_terms(weights: tuple[int, ...], items: tuple[Expr, ...], scale: in
     return terms if len(terms) == len(items) else None
 
 
+def _as_one_term(product: Expr) -> tuple[int, Expr] | None:
+    """A product of two with no sum left to open in it, as a weight and an atom."""
+    if len(product.args) != 2:
+        return None
+    a, b = product.args
+    if a.lo < a.hi and b.lo < b.hi:
+        return 1, product
+    factor, other = (a, b) if a.lo == a.hi else (b, a)
+    return None if other.op in _MAY_BE_LINEAR or other.lo == other.hi else (factor.lo, other)
+
+
 def linear_form(plus: Expr, minus: Expr | None = None) -> tuple[Terms, int]:
     """plus - minus, as a weight for each atom and a constant. A weight may be 0.
 
@@ -82,9 +94,8 @@ def linear_form(plus: Expr, minus: Expr | None = None) -> tuple[Terms, int]:
                         constant += scale * weight * part.lo
                     else:
                         terms[part] = terms.get(part, 0) + scale * weight
-            elif item.depth == 1 and item.op == "mul" and len(item.args) == 2 and item.args[0].op == "const":
-                factor, part = item.args
-                terms[part] = terms.get(part, 0) + scale * weight * factor.lo
+            elif item.op == "mul" and (term := _as_one_term(item)):
+                terms[term[1]] = terms.get(term[1], 0) + scale * weight * term[0]
             elif item in nested:
                 nested[item] += scale * weight
             else:
@@ -118,12 +129,16 @@ def view_of(node: Expr) -> tuple[int, Var, int] | None:
         return 1, node, 0
     if node.op == "not" and type(node.args[0]) is Var:
         return -1, node.args[0], 1
-    if node.op in _MAY_BE_LINEAR and node.depth <= 4:
-        terms, constant = linear_form(node)
-        if len(terms) == 1:
-            ((item, weight),) = terms.items()
-            if weight and type(item) is Var:
-                return weight, item, constant
+    return _view_of_sum(node) if node.op in _MAY_BE_LINEAR and node.depth <= 4 else None
+
+
+@lru_cache(maxsize=1 << 12)  # every stage asks about a lookup's index, and most ask several times
+def _view_of_sum(node: Expr) -> tuple[int, Var, int] | None:
+    terms, constant = linear_form(node)
+    if len(terms) == 1:
+        ((item, weight),) = terms.items()
+        if weight and type(item) is Var:
+            return weight, item, constant
     return None
 
 

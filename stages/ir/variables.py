@@ -17,7 +17,7 @@ import numpy as np
 
 from stages.ir.arrays import Array, ranges_from
 from stages.ir.domain import BOOL, Domain
-from stages.ir.domain_table import DomainTable
+from stages.ir.domain_table import DomainTable, kinds_of
 from stages.ir.errors import LimitExceeded
 from stages.ir.expr import Var
 from stages.ir.limits import MAX_NUMBER
@@ -124,10 +124,7 @@ class Variables:
         old = self._table or DomainTable.of(self._run_kinds, [BOOL])
         runs, known = self._domains[len(self._run_kinds) :], len(old.domains)
         kinds = dict(zip(old.domains, range(known), strict=True))
-        # Most runs share a few objects, and hashing each would be a call in Python.
-        objects = dict(zip(map(id, runs), runs, strict=True))
-        kind_of = {key: kinds.setdefault(domain, len(kinds)) for key, domain in objects.items()}
-        new = np.fromiter(map(kind_of.__getitem__, map(id, runs)), np.int32, len(runs))
+        new = np.fromiter(kinds_of(runs, kinds), np.int32, len(runs))
         self._run_kinds = np.append(self._run_kinds, new)
         # Most numbers are Booleans, of kind 0, and pages that are never written take no memory.
         edges = np.array([*self._starts, self.end])

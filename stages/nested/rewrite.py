@@ -1,9 +1,10 @@
 """Bottom-up rewriting of all of a model's expressions."""
 
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any
 
-from stages.ir.expr import ConstantArray, Expr, Exprs, mapped_args
+from stages.ir.expr import TRUE, ConstantArray, Expr, Exprs, mapped_args
 from stages.ir.families import Family
 from stages.ir.model import Model
 from stages.ir.operators import OPERATORS
@@ -50,7 +51,11 @@ def rewriter(
     return walk
 
 
-def rewrite_all(model: Model, walk: Callable[[Expr], Expr]) -> None:
+def rewrite_all(model: Model, rebuild: Rebuild, containing: int, always: str = "") -> None:
+    kinds = set(map(attrgetter("contains"), [*model.constraints, model.objective or TRUE]))
+    if not any(bits & containing for bits in kinds):
+        return
+    walk = rewriter(rebuild, containing, {}, always)
     for node, origin in model.take_constraints():
         if isinstance(node, Family):
             model.require_family(node.with_template(walk(node.template)))

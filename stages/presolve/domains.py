@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from stages.ir.bounds import Bounds
 from stages.ir.domain import Domain
+from stages.ir.domain_table import kinds_of
 from stages.ir.expr import Expr, Exprs, Var
 from stages.ir.linear_form import LISTABLE, view_of
 from stages.tuning import Tuning
@@ -35,11 +36,9 @@ class ArrayDomains:
 
     def __init__(self, each: tuple[Domain, ...]) -> None:
         places: dict[Domain, int] = {}
-        objects = dict(zip(map(id, each), each, strict=True))  # hashing every item would be a call in Python
-        kind_of = {key: places.setdefault(domain, len(places)) for key, domain in objects.items()}
         self.each = each
+        self.kinds = list(kinds_of(each, places))
         self.different = list(places)
-        self.kinds = list(map(kind_of.__getitem__, map(id, each)))
 
 
 class Domains:
