@@ -58,10 +58,11 @@ def solving(pairs: Sequence[Pair], limit: float) -> Row:
 
 
 def converting(pairs: Sequence[Pair]) -> Row:
-    """An instance counts once, by its first task."""
+    """An instance counts once, by its first task. A side that ran out of time counts what it had used."""
     firsts = list({pair[0]["instance"]: pair for pair in reversed(pairs)}.values())
     long = [pair for pair in both_written(firsts) if max(row["cpu"] for row in pair) >= LONG_CONVERSION]
     ratios = [peer["cpu"] / ours["cpu"] for ours, peer in long]
+    cut_off = [pair for pair in firsts if {row["conversion"] for row in pair} == {"done", "timeout"}]
     shares = [min(ours["flattening"] / ours["cpu"], 1.0) for ours, _ in long if "flattening" in ours]
     return {
         "instances": len(firsts),
@@ -71,6 +72,8 @@ def converting(pairs: Sequence[Pair]) -> Row:
         "taking a second": len(long),
         "speed-up": geometric_mean(ratios),
         "least": min(ratios, default=None),
+        "with one side out of time": len(long) + len(cut_off),
+        "their speed-up": geometric_mean([peer["cpu"] / ours["cpu"] for ours, peer in long + cut_off]),
         "flattening's share of ours": sum(shares) / len(shares) if shares else None,
     }
 

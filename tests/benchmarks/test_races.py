@@ -103,6 +103,21 @@ def test_a_miss_costs_twice_the_limit_and_two_misses_nothing():
     }
 
 
+def test_a_conversion_that_runs_out_of_time_counts_apart():
+    def row(instance, cpu):
+        return {
+            "instance": instance,
+            "cpu": cpu,
+            "conversion": "done" if cpu < 20 else "timeout",
+            "constraints": 1,
+        }
+
+    times = [(1, 2), (0.1, 0.9), (0.625, 20), (20, 2.5), (20, 20)]
+    found = races.converting([(row(k, ours), row(k, peer)) for k, (ours, peer) in enumerate(times)])
+    assert (found["taking a second"], found["speed-up"]) == (1, pytest.approx(2))
+    assert (found["with one side out of time"], found["their speed-up"]) == (3, pytest.approx(2))
+
+
 @pytest.mark.skipif(not (shutil.which("minizinc") and shutil.which("cadical")), reason="needs both programs")
 def test_a_wrong_side_is_caught_and_each_side_runs_once(tmp_path):
     """The peer here calls everything unsatisfiable, and CaDiCaL stands in for Kissat."""
