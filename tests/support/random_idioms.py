@@ -124,7 +124,17 @@ def _makespan(rng, names):
     return [*resource, *[f"{end} <= {last}" for end in ends]], rng.choice([last, f"-{last}", f"{last} + p"])
 
 
+def _tour(rng, names):
+    """It takes five nodes to have a subtour of three. Rows rule out one of two in another way."""
+    successors = names[:]
+    successors.insert(rng.choice([0, 0, 1, 2]), "4")
+    return [f"{rng.choice(['circuit', 'circuit', 'subcircuit'])}([{', '.join(successors)}])"], _weighted(
+        rng, names
+    )
+
+
 _IDIOMS = [
+    _tour,
     _pairwise_different,
     _makespan,
     _linear_order,
