@@ -1,37 +1,43 @@
-"""Layered decision diagrams, from the rows of a table or by unrolling an automaton."""
+"""Layered decision diagrams, from the rows of a table or by unrolling an automaton.
+
+Values that a layer cannot tell apart, such as all shifts but the night's, share one letter and so their arcs.
+"""
 
 from collections.abc import Collection
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from stages.ir.arrays import Array, distinct, runs_of
+from stages.ir.arrays import Array, distinct, offsets_of, runs_of, stable_order
 from stages.ir.domain import Domain
 from stages.ir.table import Table
-from stages.nested.table_ranks import ranks_in
+from stages.nested.table_ranks import ANY, ranks_in
+from stages.tuning import Tuning
 
 
 class Layer(NamedTuple):
-    """Arcs, by ascending tail. Nodes count from 0 on each level; a label is a rank, or ANY."""
+    """Arcs, by ascending tail. Nodes count from 0 on each level; a label is a letter, or ANY."""
 
     tails: Array
     labels: Array
     heads: Array
+    letters: Array  # of each value, by its rank
 
 
-def of_rows(ranks: Array) -> list[Layer] | None:
+def of_rows(ranks: Array, domains: tuple[Domain, ...], tuning: Tuning) -> list[Layer] | None:
     """The tree of the rows' prefixes, reduced."""
     rows = ranks[np.lexsort(ranks.T[::-1])]
     branches = np.zeros(len(rows), dtype=bool)
     branches[0] = True
     nodes = np.zeros(len(rows), dtype=np.int64)
     layers = []
-    for column in rows.T:
+    for column, domain in zip(rows.T, domains, strict=True):
         branches[1:] |= column[1:] != column[:-1]
         children = np.cumsum(branches) - 1
-        layers.append(Layer(nodes[branches], column[branches], children[branches]))
+        layers.append(Layer(nodes[branches], column[branches], children[branches], np.arange(domain.size)))
         nodes = children
-    return _reduced(layers, np.zeros(len(rows), dtype=np.int64))
+    return _reduced(layers, np.zeros(len(rows), dtype=np.int64), tuning)
 
 
 def _numbered(transitions: Table, start: int) -> tuple[Array, Array, Array, Array, Array]:
@@ -58,29 +64,36 @@ def count_arcs(transitions: Table, start: int, bounds: list[tuple[int, int]]) ->
 
 
 def of_automaton(
-    transitions: Table, start: int, accepting: Collection[int], domains: tuple[Domain, ...]
+    transitions: Table, start: int, accepting: Collection[int], domains: tuple[Domain, ...], tuning: Tuning
 ) -> list[Layer] | None:
     """None if no word over the domains is accepted."""
     states, sources, symbols, targets, reached = _numbered(transitions, start)
+
+    @cache
+    def moves_on(domain: Domain) -> Layer:
+        labels, possible = ranks_in(domain, symbols)
+        some = np.flatnonzero(possible)
+        some = some[np.lexsort((targets[some], sources[some]))]
+        every = Layer(sources[some], labels[some].astype(np.int64), targets[some], np.arange(domain.size))
+        return _with_fewer_letters(every, tuning)
+
     layers = []
-    for domain in domains:
-        moves = np.flatnonzero(reached[sources])
-        labels, possible = ranks_in(domain, symbols[moves])
-        moves = moves[possible]
-        layers.append(Layer(sources[moves], labels[possible], targets[moves]))
+    for tails, labels, heads, letters in map(moves_on, domains):
+        moves = np.flatnonzero(reached[tails])
+        layers.append(Layer(tails[moves], labels[moves], heads[moves], letters))
         reached = np.zeros(len(states), dtype=bool)
-        reached[targets[moves]] = True
+        reached[heads[moves]] = True
     final = set(accepting)
     return _reduced(
-        layers, np.array([0 if state in final else -1 for state in states.tolist()], dtype=np.int64)
+        layers, np.array([0 if state in final else -1 for state in states.tolist()], np.int64), tuning
     )
 
 
-def _reduced(layers: list[Layer], classes: Array) -> list[Layer] | None:
+def _reduced(layers: list[Layer], classes: Array, tuning: Tuning) -> list[Layer] | None:
     """Bottom up, merge the nodes that have the same arcs, and drop those of class -1, which are dead."""
     result = []
     for place in reversed(range(len(layers))):
-        tails, labels, heads = layers[place]
+        tails, labels, heads, letters = layers[place]
         heads = classes[heads]
         live = heads >= 0
         if not live.any():
@@ -94,12 +107,36 @@ def _reduced(layers: list[Layer], classes: Array) -> list[Layer] | None:
         classes = np.full(max(int(layers[place - 1].heads.max()), int(tails[-1])) + 1, -1)
         classes[tails[starts]] = merged
         kept = np.repeat(leads, lengths)
-        result.append(Layer(np.repeat(merged, lengths)[kept], arcs[kept] // width - 1, arcs[kept] % width))
+        layer = Layer(np.repeat(merged, lengths)[kept], arcs[kept] // width - 1, arcs[kept] % width, letters)
+        result.append(_with_fewer_letters(layer, tuning))
     return result[::-1]
 
 
+def _with_fewer_letters(layer: Layer, tuning: Tuning) -> Layer:
+    """Letters that join the same pairs of nodes become one, if that spares enough arcs."""
+    tails, labels, heads, letters = layer
+    if len(labels) < 2 * tuning.arcs_of_shared_letter:
+        return layer
+    counts = np.bincount(labels + 1, minlength=int(letters.max()) + 2)[1:]
+    is_busy = np.append(counts >= tuning.arcs_of_shared_letter, False)  # the last is for ANY
+    if np.count_nonzero(is_busy) < 2:
+        return layer
+    order = np.flatnonzero(is_busy[labels])
+    order = order[stable_order(labels[order])]
+    busy = np.flatnonzero(is_busy)
+    classes, leads = _merge_equal((tails << 32 | heads)[order], offsets_of(counts[busy])[:-1])
+    if leads.all():
+        return layer
+    stays = np.ones(len(is_busy), dtype=bool)
+    stays[busy] = leads
+    numbers = np.append(np.cumsum(stays[:-1]) - 1, ANY)
+    numbers[busy] = numbers[busy[leads]][classes]
+    kept = stays[labels]
+    return Layer(tails[kept], numbers[labels[kept]], heads[kept], numbers[letters])
+
+
 def _merge_equal(arcs: Array, starts: Array) -> tuple[Array, Array]:
-    """For each node its class, and whether it is the first of that class."""
+    """For each run of arcs its class of equal runs, and whether it is the first of that class."""
     data, cuts = arcs.tobytes(), [*(starts * arcs.itemsize).tolist(), arcs.nbytes]
     seen: dict[bytes, int] = {}
     merged = np.array([seen.setdefault(data[cuts[k] : cuts[k + 1]], len(seen)) for k in range(len(starts))])

@@ -32,8 +32,8 @@ class Relation:
     def layers(self) -> list[Layer] | None:
         """As a reduced decision diagram. None for forbidden rows, and if no word is accepted."""
         if self.automaton:
-            return of_automaton(*self.automaton, self.domains)
-        return None if self.allowed is None else of_rows(self.allowed)
+            return of_automaton(*self.automaton, self.domains, self.tuning)
+        return None if self.allowed is None else of_rows(self.allowed, self.domains, self.tuning)
 
     @cached_property
     def matrix(self) -> Array | None:
@@ -78,13 +78,29 @@ class Tuples(Pattern):
         lengths = np.bincount(owners, minlength=count)
         self.rows.add_block(RowBlock.of(lengths, literals[order], weights[order], relation, 0, ALWAYS, 0))
 
-    def sum_to_values(self, column: int, chosen: Array, labels: Array) -> None:
-        """[x = v] is the sum of the chosen literals with label v; if some label is a star, at least that."""
+    def sum_to_values(self, column: int, chosen: Array, labels: Array, letters: Array | None = None) -> None:
+        """[x = v] is the sum of the chosen literals with label v; if some label is a star, at least that.
+
+        With `letters`, a label is a letter, and stands for the sum over its values.
+        """
         named, size = labels != ANY, self.sizes[column]
-        owners = np.concatenate((labels[named], np.arange(size)))
+        letters = np.arange(size) if letters is None else letters
+        owners = np.concatenate((labels[named], letters))
         signs = np.repeat([1, -1], [int(named.sum()), size])
         literals = np.concatenate((chosen[named], self.values(column)))
-        self.balance(size, owners, literals, signs, EQUAL if named.all() else AT_MOST)
+        self.balance(int(letters.max()) + 1, owners, literals, signs, EQUAL if named.all() else AT_MOST)
+
+    def literals_of(self, column: int, letters: Array) -> Array:
+        """For each letter a literal, which holds just when the column has one of its values."""
+        values, is_shared = self.values(column), np.bincount(letters) > 1
+        if not is_shared.any():
+            return values
+        literals = np.empty(len(is_shared), dtype=np.int64)
+        literals[letters] = values
+        literals[is_shared] = self.fresh(int(is_shared.sum()))
+        self.each_needs(literals, letters, values, unless=~is_shared)
+        self.each(-values[is_shared[letters]], literals[letters[is_shared[letters]]])
+        return literals
 
 
 def tells_apart(labels: Array) -> bool:

@@ -6,6 +6,7 @@ import convert as cv
 from stages import waterfall
 from stages.capabilities import CP, MIP, PB, SAT, SMT
 from stages.ir.errors import LimitExceeded
+from stages.ir.occurrence import literals_in
 from stages.settings import Settings
 from tests.support.staging import helpers_of, staged, unchecked
 from tests.support.trials import model_of
@@ -36,6 +37,18 @@ QUEENS = [f"alldifferent([{', '.join(f'q[{i}] + {step * i}' for i in range(12))}
 )
 def test_clauses_stay_within_the_known_size(variables, constraints, most):
     assert len(unchecked("clausify", variables, *constraints, can=SAT, presolve=True).clauses) <= most
+
+
+@pytest.mark.parametrize("can", [SAT, MIP])
+def test_symbols_that_an_automaton_treats_alike_share_their_arcs(can):
+    def size(symbols):
+        moves = [[state, x, (state + (x == 0)) % 40] for state in range(40) for x in range(symbols)]
+        model = unchecked(
+            "decompose", {"x": array(60, f"0..{symbols - 1}")}, f"regular(x, {moves}, 0, [30])", can=can
+        )
+        return sum(map(len, literals_in(model)))
+
+    assert size(10) < 1.2 * size(2)
 
 
 @pytest.mark.parametrize("can", [SAT, PB])

@@ -25,6 +25,10 @@ ROWS = "[[0, 0, 1], [0, 1, 2], [1, 1, 1], [1, 2, 0], [2, 0, 0], [2, 1, 2], [2, 2
 STARRED = [[0, "*", 1], [1, 1, "*"], ["*", 2, 0], [2, 0, 2]]
 PAIRS = "[[0, 0], [0, 1], [1, 1], [1, 2], [2, 3], [3, 0], [3, 3]]"
 MOVES = "[[0, 0, 0], [0, 1, 1], [0, 1, 2], [1, 0, 2], [1, 2, 0], [2, 2, 1], [2, 1, 2]], 0, [0, 2]"
+LIKE_MOVES = (
+    "[[0, 0, 0], [0, 3, 0], [0, 1, 1], [0, 2, 1], [1, 0, 2], [1, 3, 2], [2, 1, 0], [2, 2, 0]], 0, [0, 2]"
+)
+LIKE_ROWS = [[a, b, c] for a, b, c in product(range(4), repeat=3) if (a + min(b, 2)) % 4 == c]
 ARCS = "[[0, 0, 1], [0, 1, 2], [0, 2, 2], [1, 1, 3], [2, 0, 3], [2, 2, 4], [3, 0, 5], [4, 1, 5], [4, 2, 5]]"
 TASKS = "cumulative([a, b, c], [2, 1, 2], [1, 2, 1], 2)"
 
@@ -146,6 +150,8 @@ SHARED = {
         (3, f"negative_table([a, b], {PAIRS})"),
         (2, {"negative_table": [ABC, STARRED]}),
         (2, f"regular([a, b, c, d], {MOVES})"),
+        (3, f"regular([a, b, c], {LIKE_MOVES})"),
+        (3, f"table([a, b, c], {LIKE_ROWS})"),
     ],
 }
 SETTINGS = {"integers": "int_encoding", "sums": "pb_encoding", "tables": "table_encoding"}

@@ -133,7 +133,21 @@ def _tour(rng, names):
     )
 
 
+def _like_values(rng, names):
+    """A table or an automaton that cannot tell some values apart."""
+    kinds = [_numbers(rng, 4, 2) for _ in names]
+    if rng.random() < 0.5:
+        arcs = [(p, kind, q) for p, kind, q in product(range(3), (2, 3), range(3)) if rng.random() < 0.4]
+        moves = [[p, value, q] for p, kind, q in arcs for value in range(4) if kinds[0][value] == kind]
+        return [f"regular([{', '.join(names)}], {moves or [[0, 0, 0]]}, 0, [0, 2])"], _weighted(rng, names)
+    allowed = {word for word in product((2, 3), repeat=4) if rng.random() < 0.5}
+    rows = [row for row in product(range(4), repeat=4) if tuple(map(list.__getitem__, kinds, row)) in allowed]
+    rows = [*map(list, rows), _numbers(rng, 4)]
+    return [f"table([{', '.join(names)}], {rows})"], _weighted(rng, names)
+
+
 _IDIOMS = [
+    _like_values,
     _tour,
     _pairwise_different,
     _makespan,

@@ -6,7 +6,11 @@ LARGE = [name for name, usual in Tuning()._asdict().items() if type(usual) is in
 SMALL = ["queued_tasks", "gated_parity", "logic_columns", "clique_items"]
 
 
+def forced_forms():
+    return dict.fromkeys(SMALL, 2) | {"arcs_of_shared_letter": 1}
+
+
 def random_thresholds(rng):
     share = rng.choice([0, 0, 0, 0.3, 0.6, 1])
     lowered = {name: rng.choice([1, 2, 4, 12]) for name in LARGE if rng.random() < share}
-    return lowered | dict.fromkeys(SMALL if share else (), 2)
+    return lowered | (forced_forms() if share else {})

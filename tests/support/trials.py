@@ -24,7 +24,7 @@ from tests.support.random_families import random_family_model
 from tests.support.random_idioms import random_idiom_model
 from tests.support.random_loops import as_in_python, in_floats, meaning_in_python, random_looped_model
 from tests.support.random_models import random_model
-from tests.support.thresholds import SMALL, random_thresholds
+from tests.support.thresholds import forced_forms, random_thresholds
 
 # How often the differential run takes each route; the functions below say what they are.
 ROUTES = {"solved": 73, "looped": 10, "retargeted": 6, "piped": 6, "binary": 3, "staged": 2}
@@ -84,7 +84,7 @@ def random_trial(seed, route=None, format=None, families=False, idioms=False):
     if families:
         thresholds |= {"family_members": rng.choice([1, 1, 2, 3]), "gathered_leaves": 200}
     if idioms:
-        thresholds |= dict.fromkeys(SMALL, 2) | {"loose_clique_items": rng.choice([2, 16])}
+        thresholds |= forced_forms() | {"loose_clique_items": rng.choice([2, 16])}
     return Trial(model, route, format, options, detail, thresholds)
 
 

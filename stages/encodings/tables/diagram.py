@@ -21,12 +21,12 @@ def encode(pattern: Tuples, relation: Relation) -> bool:
     if relation.layers is None:
         return False
     above = np.array([ALWAYS])
-    for column, (tails, labels, heads) in enumerate(relation.layers):
+    for column, (tails, labels, heads, letters) in enumerate(relation.layers):
         width = int(heads.max()) + 1
         below = pattern.fresh(width) if width > 1 else np.array([ALWAYS])
         codes = distinct(tails * width + heads)
         edges = _edges(pattern, above, below, codes // width, codes % width)
-        _tie_to_values(pattern, column, edges, np.searchsorted(codes, tails * width + heads), labels)
+        _tie_to_values(pattern, column, edges, np.searchsorted(codes, tails * width + heads), labels, letters)
         above = below
     return True
 
@@ -47,18 +47,19 @@ def _edges(pattern: Tuples, above: Array, below: Array, tails: Array, heads: Arr
     return edges
 
 
-def _tie_to_values(pattern: Tuples, column: int, edges: Array, arcs: Array, labels: Array) -> None:
-    """An edge needs one of its values, and a value an edge that has it. A free edge has them all."""
-    size = pattern.sizes[column]
+def _tie_to_values(
+    pattern: Tuples, column: int, edges: Array, arcs: Array, labels: Array, letters: Array
+) -> None:
+    """An edge needs one of its letters, and a letter an edge that has it. A free edge has them all."""
+    size = int(letters.max()) + 1
     free = (np.bincount(arcs, labels == ANY) > 0) | (np.bincount(arcs) == size)
     if free.all():
         return
     arcs, labels = arcs[~free[arcs]], labels[~free[arcs]]
-    pattern.each_needs(edges, arcs, pattern.firsts[column] + labels, free)
+    literals = pattern.literals_of(column, letters)
+    pattern.each_needs(edges, arcs, literals[labels], free)
     any_value = NEVER if not free.any() else int(edges[free][0]) if free.sum() == 1 else pattern.one()
     if free.sum() > 1:
         pattern.clause(-any_value, *edges[free].tolist())
     owners = np.concatenate((labels, np.arange(size)))
-    pattern.each_needs(
-        pattern.values(column), owners, np.concatenate((edges[arcs], np.full(size, any_value)))
-    )
+    pattern.each_needs(literals, owners, np.concatenate((edges[arcs], np.full(size, any_value))))
