@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.catalogue.context import Affine, Context, can_list, size_of
+from stages.catalogue.context import Affine, Context, can_list
 from stages.catalogue.events import limit_by_events
 from stages.catalogue.tasks import Task, are_crowded, meetings_of, start_values
 from stages.flat.room import Size
@@ -25,7 +25,7 @@ class _Checks(NamedTuple):
 
 def limit_load(at: Context, tasks: list[Task], capacity: Expr) -> None:
     """Pick where the load is checked, and write a row for each check that can fail."""
-    by_time = _time_suits(at, tasks)
+    by_time = time_suits(at, tasks)
     if not by_time and are_crowded(tasks, at.tuning):
         limit_by_events(at, tasks, capacity)
         return
@@ -52,7 +52,7 @@ def _is_plain(task: Task) -> bool:
     return bool(task.present.lo) and task.demand.lo == task.demand.hi and task.duration.lo >= 0
 
 
-def _time_suits(at: Context, tasks: list[Task]) -> bool:
+def time_suits(at: Context, tasks: list[Task]) -> bool:
     """The time form propagates better, and is taken unless the task form is far smaller."""
     cells = sum(task.end.hi - task.start.lo for task in tasks)
     edges = [edge for task in tasks for edge in (task.start, task.end)]
@@ -166,16 +166,11 @@ def _only_overloadable(checks: _Checks, tasks: list[Task], capacity: Expr) -> _C
 
 def _loads(at: Context, checks: _Checks, tasks: list[Task]) -> tuple[Array, Array]:
     """For each check a weight and a variable, whose product is at least the task's load there."""
-    on_or_off = [size_of(task.demand) == 2 and task.demand.lo == 0 for task in tasks]
-    uses = [
-        task.present & (task.demand > 0) if two else task.present
-        for task, two in zip(tasks, on_or_off, strict=True)
-    ]
-    absent = -np.array([at.literal(use) for use in uses])[checks.tasks]
+    absent = -np.array([at.literal(task.present) for task in tasks])[checks.tasks]
     certain = (absent == NEVER) & (checks.excuses[0] == NEVER) & (checks.excuses[1] == NEVER)
     variables = np.where(certain, ALWAYS, at.model.variables.booleans(len(absent)))
     at.model.clauses.add_columns((*checks.excuses, absent, variables), at.origin)
-    varies = [not two and task.demand.lo < task.demand.hi for task, two in zip(tasks, on_or_off, strict=True)]
+    varies = [task.demand.lo < task.demand.hi for task in tasks]
     weights = integers([1 if vary else task.demand.hi for task, vary in zip(tasks, varies, strict=True)])
     for place in np.flatnonzero(varies).tolist():
         demand, mine = tasks[place].demand, np.flatnonzero(checks.tasks == place)

@@ -2,10 +2,10 @@
 
 from itertools import combinations, permutations
 
-from stages.catalogue.context import Context, typical_size
+from stages.catalogue.context import Context, size_of, typical_size
 from stages.catalogue.entry import decomposes, entry
 from stages.catalogue.meetings import Meetings
-from stages.catalogue.resources import limit_load
+from stages.catalogue.resources import limit_load, time_suits
 from stages.catalogue.tasks import Task, are_crowded, meetings_of, start_values
 from stages.flat.room import Size
 from stages.ir.algebra import all_of, any_of, implies, ite, total, truth, weighted
@@ -19,7 +19,18 @@ def _tasks(start: Exprs, duration: Exprs, demand: Exprs, present: Exprs | None) 
         Task(*parts) for parts in zip(start, duration, demand, present or [TRUE] * len(start), strict=True)
     ]
     sound = all_of([~task.present | ((task.duration >= 0) & (task.demand >= 0)) for task in tasks])
-    return [task for task in tasks if min(task.duration.hi, task.demand.hi, task.present.hi) > 0], sound
+    able = [task for task in tasks if min(task.duration.hi, task.demand.hi, task.present.hi) > 0]
+    return list(map(_optional_if_on_or_off, able)), sound
+
+
+def _optional_if_on_or_off(task: Task) -> Task:
+    """A demand such as `machine == 3` says whether the task is there."""
+    demand = task.demand
+    if demand.lo or size_of(demand) != 2:
+        return task
+    return task._replace(
+        demand=const(demand.hi), present=task.present & (demand if demand.boolean else demand > 0)
+    )
 
 
 def _one_at_a_time(at: Context, tasks: list[Task]) -> Expr:
@@ -92,12 +103,16 @@ def by_rows(
     """The load as rows: at every time, at every start, or after each event in sorted order.
 
     A resource on which no two tasks fit takes the disjunctions of `no_overlap`, unless those are too many.
+    Optional tasks on a short horizon also keep the load as clauses: Kissat takes a third of the time on that.
 
     Size: that of the form which `limit_load` picks. Propagation: checking.
     """
     tasks, sound = _tasks(start, duration, demand, present)
-    crowded = are_crowded(tasks, at.tuning) and not _fit_together(tasks, capacity)
-    fits = None if crowded else _without_sums(at, tasks, capacity)
+    is_optional = not all(task.present.lo for task in tasks)
+    no_pairs = are_crowded(tasks, at.tuning) or (
+        is_optional and at.can.unit_propagation and time_suits(at, tasks)
+    )
+    fits = None if no_pairs and not _fit_together(tasks, capacity) else _without_sums(at, tasks, capacity)
     if fits is None:
         limit_load(at, tasks, capacity)
     return all_of((sound, capacity >= 0, fits or TRUE))

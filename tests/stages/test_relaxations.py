@@ -201,3 +201,11 @@ def test_a_switch_on_a_wide_variable_takes_at_most_one_boolean():
 
     assert booleans("ite(x <= 264, 0, x - 264)") == 0
     assert booleans("ite(x > 0, 3 * x + 100, 0)") == 1
+
+
+def test_demands_of_zero_or_one_on_a_machine_are_optional_tasks():
+    variables = {"s": {"shape": [3], "domain": "0..3"}, "m": {"shape": [3], "domain": "0..1"}}
+    on_first = "[m[0] == 0, m[1] == 0, m[2] == 0]"
+    by_demands = staged("linearize", variables, f"cumulative(s, [2, 1, 2], {on_first}, 1)", can=MIP)
+    optional = staged("linearize", variables, f"no_overlap_optional(s, [2, 1, 2], {on_first})", can=MIP)
+    assert rows_of(by_demands) == rows_of(optional)

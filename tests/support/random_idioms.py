@@ -111,6 +111,8 @@ def _makespan(rng, names):
         [
             [f"{x} + {a} <= {y} or {y} + {b} <= {x}" for (x, a), (y, b) in combinations(tasks, 2)],
             [f"no_overlap({arrays})"],
+            [f"cumulative({arrays}, [2 * p, {rng.choice(['2', '3 * (not p)'])}, 2 * ({last} > 1)], 3)"],
+            [f"cumulative({arrays}, [p, {rng.choice(['1', 'not p'])}, {last} != 2], {rng.choice([1, 'p'])})"],
             [f"no_overlap_optional({arrays}, [p, true, {rng.choice(['not p', 'true', f'{last} > 1'])}])"],
             [f"cumulative({arrays}, [{rng.choice(['1', '2', 'p'])}, 1, 1], {rng.choice([1, 2, 'p + 1'])})"],
         ]
