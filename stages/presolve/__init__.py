@@ -23,7 +23,14 @@ from stages.presolve.tables import TableFamily, drop_dead_rows
 from stages.settings import Settings
 from stages.tuning import Tuning
 
-_OF_RESOURCES = ("or", "no_overlap", "no_overlap_optional", "cumulative", "cumulative_optional")
+_OF_RESOURCES = (
+    "or",
+    "no_overlap",
+    "no_overlap_2d",
+    "no_overlap_optional",
+    "cumulative",
+    "cumulative_optional",
+)
 
 
 def presolve(model: Model, settings: Settings) -> Model:

@@ -6,8 +6,11 @@ Tasks that start at t or later, and each end at least q before the makespan, giv
 
 Comparisons of pairs hide this sum: a relaxation has no trace of it, and clauses prove it only by going
 through the orders of the tasks. A resource is a `cumulative`, a `no_overlap`, or a clique of disjunctions.
+Boxes are a resource along each axis, whose capacity is the extent of the other. A deadline in place of the
+makespan bounds a capacity that varies.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -17,7 +20,7 @@ from stages.catalogue.precedences import EXACT, Precedences
 from stages.catalogue.tasks import Task
 from stages.ir.algebra import maximum, product, total, weighted
 from stages.ir.arrays import Array, distinct
-from stages.ir.expr import FALSE, TRUE, Expr, Exprs, Var, const
+from stages.ir.expr import TRUE, Expr, Exprs, Var, const
 from stages.ir.linear_form import ROW_FORMS, linear_form
 from stages.ir.model import Model
 from stages.ir.rows import AT_MOST
@@ -31,15 +34,21 @@ _MOST_GOALS = 4  # terms of the objective: with more, none of them is a makespan
 
 class _Resource(NamedTuple):
     tasks: list[Task]
-    capacity: int
+    limit: Expr
     origin: int
+
+    @property
+    def capacity(self) -> int:
+        return self.limit.hi
 
 
 def bound_by_energy(model: Model, settings: Settings) -> None:
     resources = list(filter(_is_exact, [*_stated(model), *_of_disjunctions(model, settings)]))
-    for tasks, capacity, origin in resources:
-        if _earliest_end(tasks, capacity, np.array([-task.end.hi for task in tasks], dtype=float)) > 0:
-            model.require(FALSE, origin)
+    for resource in resources:
+        limit, least = resource.limit, _least_capacity(resource)
+        if least > limit.lo:
+            model.require(limit >= least, resource.origin)
+        if least > limit.hi:
             return
     if resources and model.objective is not None:
         _bound_objective(model, model.objective, resources, settings)
@@ -47,14 +56,27 @@ def bound_by_energy(model: Model, settings: Settings) -> None:
 
 def _stated(model: Model) -> Iterator[_Resource]:
     for node, origin in zip(model.constraints, model.origins, strict=True):
-        if node.op.startswith(("cumulative", "no_overlap")) and node.op != "no_overlap_2d":
-            start, duration, *rest = node.args
-            present = rest.pop() if node.op.endswith("optional") else [TRUE] * len(start)
-            demand, capacity = rest or ([const(1)] * len(start), const(1))
-            tasks = [Task(*parts) for parts in zip(start, duration, demand, present, strict=True)]
-            yield _Resource(
-                [task for task in tasks if min(task.duration.lo, task.demand.lo) >= 0], capacity.hi, origin
-            )
+        if node.op == "no_overlap_2d" and node.args[0]:
+            x, y, width, height = node.args
+            yield _resource(origin, x, width, height, _extent(y, height))
+            yield _resource(origin, y, height, width, _extent(x, width))
+        elif node.op.startswith("cumulative"):
+            yield _resource(origin, *node.args)
+        elif node.op.startswith("no_overlap") and node.op != "no_overlap_2d":
+            start, duration, *present = node.args
+            yield _resource(origin, start, duration, [const(1)] * len(start), const(1), *present)
+
+
+def _resource(
+    origin: int, start: Exprs, duration: Exprs, demand: Exprs, limit: Expr, present: Exprs = ()
+) -> _Resource:
+    tasks = map(Task, start, duration, demand, present or [TRUE] * len(start))
+    return _Resource([task for task in tasks if min(task.duration.lo, task.demand.lo) >= 0], limit, origin)
+
+
+def _extent(starts: Exprs, lengths: Exprs) -> Expr:
+    last = max([start.hi + length.hi for start, length in zip(starts, lengths, strict=True)])
+    return const(last - min([start.lo for start in starts]))
 
 
 def _two_inequalities(node: Expr) -> Exprs:
@@ -82,12 +104,12 @@ def _of_disjunctions(model: Model, settings: Settings) -> Iterator[_Resource]:
             Task(x, length, const(1), TRUE)
             for x, length in zip(model.variables.nodes(numbers), lengths, strict=True)
         ]
-        yield _Resource(tasks, 1, int(origins[places[0, 0]]))
+        yield _Resource(tasks, const(1), int(origins[places[0, 0]]))
 
 
 def _is_exact(resource: _Resource) -> bool:
     """Whether floats hold its numbers exactly."""
-    tasks, capacity, _ = resource
+    tasks, capacity = resource.tasks, resource.capacity
     reach = max([max(task.end.hi, -task.start.lo) for task in tasks], default=0)
     work = sum([task.duration.hi * task.demand.hi for task in tasks])
     return len(tasks) > 1 and 0 < capacity < EXACT and reach + work < EXACT
@@ -102,6 +124,15 @@ def _earliest_end(tasks: list[Task], capacity: int, tails: Array) -> float:
     starts = starts[:: -(-len(starts) // _THRESHOLDS), None]
     totals = np.cumsum((heads >= starts) * work, axis=1)
     return float(np.where(totals > 0, starts - totals // -capacity + tails[order], -np.inf).max())
+
+
+def _least_capacity(resource: _Resource) -> int:
+    """With which the work can be done in time. It is past the limit if none will do."""
+    tasks, limit, _ = resource
+    tails = np.array([-task.end.hi for task in tasks], dtype=float)
+    options = range(max(limit.lo, 1), limit.hi + 1)
+    too_small = bisect_left(options, True, key=lambda capacity: _earliest_end(tasks, capacity, tails) <= 0)
+    return options.start + too_small if too_small else limit.lo
 
 
 def _bound_objective(model: Model, objective: Expr, resources: list[_Resource], settings: Settings) -> None:
@@ -146,7 +177,7 @@ def _at_most(goal: Expr, model: Model) -> Sequence[Expr]:
 
 
 def _bounds(resource: _Resource, tails: Array, settings: Settings) -> Iterator[Expr]:
-    tasks, capacity, _ = resource
+    tasks, capacity = resource.tasks, resource.capacity
     if (least := _earliest_end(tasks, capacity, tails)) > -np.inf:
         yield const(int(least))
     # Where the work depends on choices, as on a machine that a task may or may not take, it is a row.

@@ -67,6 +67,7 @@ RESOURCES = {
     "disjunctions": (APART, 5),
     "no_overlap": ([f"no_overlap(x, {LENGTHS})"], 5),
     "cumulative": ([f"cumulative(x, {LENGTHS}, [2, 1, 1, 2], 2)"], 4),
+    "boxes": ([f"no_overlap_2d(x, [0, 0, 1, 0], {LENGTHS}, [2, 1, 1, 2])"], 4),
 }
 
 
@@ -96,3 +97,10 @@ def test_the_tail_follows_a_chain_of_precedences():
     model = unchecked("presolve", variables, *APART, *chains, objective={"minimize": "end"}, can=MIP)
     (bound,) = [node for node in model.constraints if node.op == "le" and node.args[0].op == "const"]
     assert bound.args[0].lo == 5 + 5
+
+
+def test_a_capacity_is_at_least_the_work_over_the_time():
+    variables = {"x": {"shape": [4], "domain": "0..1"}, "c": "0..9"}
+    model = staged("presolve", variables, "cumulative(x, [2, 2, 2, 2], [1, 2, 1, 1], c)", can=MIP)
+    (bound,) = [node for node in model.constraints if node.op == "le" and node.args[0].op == "const"]
+    assert bound.args[0].lo == 4  # 10 units of work by the time 3

@@ -106,11 +106,14 @@ def _makespan(rng, names):
     *starts, last = names
     lengths = [rng.choice([1, 1, 1, 1, 2, "p", "1 + p"]) for _ in starts]
     tasks = list(zip(starts, lengths, strict=True))
-    arrays = f"[{', '.join(starts)}], [{', '.join(map(str, lengths))}]"
+    widths, heights = f"[{', '.join(map(str, lengths))}]", f"[2, {rng.choice([0, 1, 2, 'p'])}, 1]"
+    arrays, lows = f"[{', '.join(starts)}], {widths}", f"[0, p, {rng.choice([0, 1, last])}]"
     resource = rng.choice(
         [
             [f"{x} + {a} <= {y} or {y} + {b} <= {x}" for (x, a), (y, b) in combinations(tasks, 2)],
             [f"no_overlap({arrays})"],
+            [f"cumulative({arrays}, [{rng.choice(['1', '2', 'p'])}, 2, 1], {last} {rng.choice('+-')} 1)"],
+            [f"no_overlap_2d([{', '.join(starts)}], {lows}, {widths}, {heights})"],
             [f"cumulative({arrays}, [2 * p, {rng.choice(['2', '3 * (not p)'])}, 2 * ({last} > 1)], 3)"],
             [f"cumulative({arrays}, [p, {rng.choice(['1', 'not p'])}, {last} != 2], {rng.choice([1, 'p'])})"],
             [f"no_overlap_optional({arrays}, [p, true, {rng.choice(['not p', 'true', f'{last} > 1'])}])"],
