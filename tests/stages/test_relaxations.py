@@ -209,3 +209,13 @@ def test_demands_of_zero_or_one_on_a_machine_are_optional_tasks():
     by_demands = staged("linearize", variables, f"cumulative(s, [2, 1, 2], {on_first}, 1)", can=MIP)
     optional = staged("linearize", variables, f"no_overlap_optional(s, [2, 1, 2], {on_first})", can=MIP)
     assert rows_of(by_demands) == rows_of(optional)
+
+
+def test_lookups_by_one_variable_add_up():
+    """The later departure has the shorter way, which a bound on each lookup alone does not see."""
+    variables = {"a": "0..2", "b": "4..5", "i": "0..2", "t": "0..5"}
+    rule = "t >= [a, b, a][i] + [9, 6, 1, 4][i + 1]"
+    staged("linearize", variables, rule, can=MIP, presolve=True)
+    model = unchecked("presolve", variables, rule.replace(">=", "=="), can=MIP)
+    assert model.variables.domain(model.declared["i"].first).lo == 1
+    assert relaxed_optimum(variables, [rule], "t", presolve=True) == 4

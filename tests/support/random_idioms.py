@@ -151,7 +151,22 @@ def _like_values(rng, names):
     return [f"table([{', '.join(names)}], {rows})"], _weighted(rng, names)
 
 
+def _route(rng, names):
+    a, b, c, d = names
+    times = rng.choice(
+        [f"[{b}, {c}, 1, {d}][{a}]", f"[{b}, p, {c}, {a}][3 - {a}]", f"[{b}, {c}, {d}][{a} - 1]"]
+    )
+    steps = rng.choice(
+        [f"{_numbers(rng, 4, -1)}[{a}]", f"{_numbers(rng, 8)}[2 * {a} + 1]", f"{_numbers(rng, 4)}[{b}]"]
+    )
+    relation = rng.choice(["==", "<=", ">", "!="])
+    return [f"{_weighted(rng, [times, steps])} {relation} {rng.choice([d, f'2 - {c}', 1])}"], _weighted(
+        rng, names
+    )
+
+
 _IDIOMS = [
+    _route,
     _like_values,
     _tour,
     _pairwise_different,
