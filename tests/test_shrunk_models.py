@@ -76,6 +76,25 @@ def test_scip_keeps_the_optimum_under_indicator_rows(format):
     check(Trial(model, "solved", format, {"profile": "scip"}, None, {}))
 
 
+@pytest.mark.parametrize("format", ["lp", "mps"])
+def test_scip_keeps_the_optimum_of_a_tour_under_indicator_rows(format):
+    model = {
+        "variables": {"a": "0..0", "b": "2..3", "c": "0..2", "d": [0, 1, 3], "p": "bool"},
+        "constraints": ["p or circuit([d, 4, a, b, c])"],
+        "minimize": "-2 * d + 2 * a - b - 2 * c",
+    }
+    check(
+        Trial(
+            model,
+            "solved",
+            format,
+            {"categorical": False, "decompositions": "cp", "profile": "scip"},
+            None,
+            {},
+        )
+    )
+
+
 def test_scip_keeps_the_optimum_where_it_finds_a_parity():
     model = {
         "variables": {"st": {"shape": [2], "domain": [1, 6]}, "free": {"shape": [3], "domain": [0, 3]}},

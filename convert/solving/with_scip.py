@@ -18,7 +18,8 @@ _EXACT = {
     "limits/absgap": 0.0,
     "numerics/feastol": 1e-9,
     "constraints/indicator/dualreductions": False,  # with them SCIP 10 can lose the optimum
-    "constraints/linear/upgrade/xor": False,  # and so can its presolve of the parities that it finds in rows
+    "constraints/indicator/maxprerounds": 0,  # and so can the rest of its presolve of indicator rows
+    "constraints/linear/upgrade/xor": False,  # and that of the parities that it finds in rows
     "misc/catchctrlc": False,
 }
 # Each of these would drop a solution because another is as good.
