@@ -126,7 +126,7 @@ _RECORDS = (
         "opb",
         "opb",
         Input("reader.read", r"(min|max)\s*:|[+-]?\s*\d+\s+~?[A-Za-z_]"),
-        Output("writer.write", PB, "clasp", "rows", variants=(dialect.LONG_HEADER,)),
+        Output("writer.write", PB, "clasp", "rows", variants=(dialect.LONG_HEADER, dialect.NO_EQUALITIES)),
         other_names=("pb",),
     ),
     Format("wbo", "opb", Input("reader.read", r"soft\s*:")),

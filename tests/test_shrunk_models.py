@@ -1,5 +1,7 @@
 """Models that random trials once failed on, as the shrinker left them."""
 
+import shutil
+
 import pytest
 
 from convert.compiling.pipeline import convert_model
@@ -104,3 +106,18 @@ def test_scip_keeps_the_optimum_where_it_finds_a_parity():
         "output": ["out"],
     }
     check(Trial(model, "solved", "opb", {}, None, {}))
+
+
+def test_cp_sat_keeps_all_solutions_with_coefficients_past_32_bits():
+    pytest.importorskip("ortools")
+    row = "525132403 * e - 2949186913 * p + 919458352 * x + 2343339010 * y >= 1001602284"
+    variables = {"e": "1..5", "p": "bool", "x": "-2..0", "y": "0..2"}
+    model = {"variables": variables, "constraints": ["nvalue([p, y, x]) == 3", row]}
+    check(Trial(model, "solved", "cpsat", {}, None, {}))
+
+
+@pytest.mark.skipif(not shutil.which("clasp"), reason="needs clasp")
+def test_clasp_gets_no_equality_that_it_could_round():
+    variables = {"y": {"shape": [2], "domain": "0..1"}}
+    model = {"variables": variables, "constraints": ["subcircuit([1, [1, -1][y[0]] + 2, y[1]])"]}
+    check(Trial(model, "binary", "opb", {}, "clasp", {}))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from pathlib import Path
@@ -19,6 +20,7 @@ except ImportError as error:
         f"cpsat needs OR-Tools: {error}", "`pip install ortools`, or name a --solver"
     ) from None
 
+_LONG_COEFFICIENT = re.compile(r"coeffs:\[[^\]]*\d{10}")
 _BATCH = 1000  # solutions listed in one run
 _REPEATS = 30  # in a row, after which a new run is quicker
 
@@ -27,8 +29,11 @@ def answers(job: Job) -> Iterator[Answer]:
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     if not hasattr(getattr(model, "proto", None), "parse_text_format"):
         raise SolverFailed("this version of OR-Tools is too old", "`pip install --upgrade ortools`")
-    if not model.proto.parse_text_format(Path(job.path).read_text(encoding="utf-8")):
+    text = Path(job.path).read_text(encoding="utf-8")
+    if not model.proto.parse_text_format(text):
         raise SolverFailed("OR-Tools cannot read the file")
+    if _LONG_COEFFICIENT.search(text):  # past 2^31, this step of presolve can lose solutions in 9.15
+        solver.parameters.presolve_inclusion_work_limit = 0
     solver.parameters.catch_sigint_signal = False
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.num_workers = job.cores or 0

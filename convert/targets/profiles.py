@@ -103,7 +103,7 @@ PROFILES: dict[str, Profile] = {
     "yices": {**_SMT, "dialect": ["no-optimization"]},
     "clasp": {
         "formats": ["opb", "wcnf", "cnf", "knf"],
-        "dialect": ["classic", "cnf+"],
+        "dialect": ["classic", "cnf+", "no-equalities"],
         "largest_integer": _INT32,
     },
     "sat4j": {**_EXACT, "formats": ["opb", "wcnf", "cnf"], "dialect": ["classic"]},

@@ -68,7 +68,7 @@ _PROGRAMS = {
     "minisat+": Program(("opb",), stop=SIGTERM),
     "minisat": Program(("cnf",), "{} {out}"),
     "minicard": Program(("knf",), "{} {out}", profiles={"knf": "minicard"}),
-    "clasp": Program(("opb", "cnf", "wcnf", "knf"), profiles={"wcnf": "clasp", "knf": "clasp"}),
+    "clasp": Program(("opb", "cnf", "wcnf", "knf"), profiles=dict.fromkeys(("opb", "wcnf", "knf"), "clasp")),
     "org.ow2.sat4j.pb": Program(("opb",), stop=SIGTERM),
     "org.ow2.sat4j.maxsat": Program(("wcnf",), stop=SIGTERM, profiles={"wcnf": "sat4j"}),
     "sat4j": Program(("cnf",), stop=SIGTERM, profiles={"wcnf": "sat4j"}),

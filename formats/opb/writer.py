@@ -7,12 +7,13 @@ import numpy as np
 
 from formats.io.bulk_text import Items, Text, either, joined, lines, numerals, pieces
 from formats.writing import magnitudes
-from formats.writing.dialect import LONG_HEADER, Dialect
+from formats.writing.dialect import LONG_HEADER, NO_EQUALITIES, Dialect
 from formats.writing.linear_rows import check_doubles, cost_of, minimizing_sign, padded_rows, with_places
 from formats.writing.naming import Naming
 from formats.writing.numbering import Numbering
 from formats.writing.restored_decimals import Divisors
 from formats.writing.solver_file import SolverFile
+from stages.flat.normalize import as_inequalities
 from stages.ir.arrays import Array, magnitude, offsets_of
 from stages.ir.model import Model
 from stages.ir.rows import AT_MOST, EQUAL, Cost, RowBlock
@@ -22,7 +23,10 @@ _RISK = "clasp rejects it and SCIP may misjudge it, while Sat4j, MiniSat+ and Ex
 
 def write(model: Model, dialect: Dialect) -> SolverFile:
     numbering, sign = Numbering(model, at_least_one=True), minimizing_sign(model)
-    rows, cost = list(map(_with_terms, padded_rows(numbering))), cost_of(model, sign)
+    rows, cost = padded_rows(numbering), cost_of(model, sign)
+    if NO_EQUALITIES in dialect.variants:
+        rows = list(map(as_inequalities, rows))
+    rows = list(map(_with_terms, rows))
     if dialect.floating_point:
         warnings = check_doubles(numbering, rows, cost, Divisors())
     else:

@@ -11,6 +11,7 @@ LONG_HEADER = "long-header"
 MULTI_OBJECTIVE = "multi-objective"
 UNIT_SOFT = "unit-soft"
 NO_CONSTANT = "no-constant"
+NO_EQUALITIES = "no-equalities"
 NO_OPTIMIZATION = "no-optimization"
 
 
