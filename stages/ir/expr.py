@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, reduce
 from operator import attrgetter, or_
 from threading import Lock
 from typing import Any, NamedTuple, cast
@@ -21,7 +21,7 @@ from stages.ir.arrays import SAFE, Array, integers, magnitude
 from stages.ir.bounds import of_any, of_element
 from stages.ir.domain import Domain
 from stages.ir.operators import OPERATORS
-from stages.ir.store import Store
+from stages.ir.store import Store, clear_node_caches, node_cache
 
 HAS_VARIABLE = 1
 CONSTANT_LEAVES = ("const", "data")  # the second is a family's slot for constants
@@ -235,7 +235,7 @@ class _Summary(NamedTuple):
     span: tuple[int, int] | None
 
 
-@lru_cache(maxsize=256)
+@node_cache(256)
 def _summary_of(items: Exprs) -> _Summary:
     items = items if type(items) is ConstantArray else array_of(items)
     if type(items) is ConstantArray:
@@ -300,7 +300,7 @@ def release_unused_nodes() -> None:
     stores: list[Store[Any, Expr]] = [_CONSTANTS, *_NODES.values()]
     if sum(len(store.recent) for store in stores) > _FEW_NODES:
         _NEGATIONS.clear()
-        _summary_of.cache_clear()
+        clear_node_caches()
         for store in stores:
             store.retire()
 

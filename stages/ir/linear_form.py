@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
 from heapq import heappop, heappush
 from operator import attrgetter
 
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, Var, weighted
 from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL
+from stages.ir.store import node_cache
 
 Terms = dict[Expr, int]
 LISTABLE = 1 << 16  # domains up to this size may be listed value by value
@@ -64,7 +64,7 @@ def _as_one_term(product: Expr) -> tuple[int, Expr] | None:
     if a.lo < a.hi and b.lo < b.hi:
         return 1, product
     factor, other = (a, b) if a.lo == a.hi else (b, a)
-    return None if other.op in _MAY_BE_LINEAR or other.lo == other.hi else (factor.lo, other)
+    return None if other.op in _MAY_BE_LINEAR else (factor.lo, other)
 
 
 def linear_form(plus: Expr, minus: Expr | None = None) -> tuple[Terms, int]:
@@ -132,7 +132,7 @@ def view_of(node: Expr) -> tuple[int, Var, int] | None:
     return _view_of_sum(node) if node.op in _MAY_BE_LINEAR and node.depth <= 4 else None
 
 
-@lru_cache(maxsize=1 << 12)  # every stage asks about a lookup's index, and most ask several times
+@node_cache(1 << 12)  # every stage asks about a lookup's index, and most ask several times
 def _view_of_sum(node: Expr) -> tuple[int, Var, int] | None:
     terms, constant = linear_form(node)
     if len(terms) == 1:

@@ -6,12 +6,16 @@ too soon to need that. Other threads may go on making nodes meanwhile, since a n
 before it leaves the plain one.
 """
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from functools import lru_cache
 from typing import Generic, TypeVar
 from weakref import WeakValueDictionary
 
 Key = TypeVar("Key", bound=Hashable)
 Node = TypeVar("Node")
+Result = TypeVar("Result")
+
+_CLEARERS: list[Callable[[], None]] = []
 
 
 class Store(Generic[Key, Node]):
@@ -29,3 +33,19 @@ class Store(Generic[Key, Node]):
             self.has_retired = True
             self.retired[key] = node
             self.recent.pop(key, None)
+
+
+def node_cache(size: int) -> Callable[[Callable[[Key], Result]], Callable[[Key], Result]]:
+    """`lru_cache` for a function of nodes. It keeps them alive, so `clear_node_caches` empties it."""
+
+    def cached(function: Callable[[Key], Result]) -> Callable[[Key], Result]:
+        remembering = lru_cache(size)(function)
+        _CLEARERS.append(remembering.cache_clear)
+        return remembering
+
+    return cached
+
+
+def clear_node_caches() -> None:
+    for clear in _CLEARERS:
+        clear()

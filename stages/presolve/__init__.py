@@ -18,7 +18,6 @@ from stages.presolve.flat_parts import put_in_truths
 from stages.presolve.inlining import inline_definitions
 from stages.presolve.propagators import collect
 from stages.presolve.row_bounds import RowBounds
-from stages.presolve.same_index import add_up_lookups
 from stages.presolve.substitution import substitute
 from stages.presolve.tables import TableFamily, drop_dead_rows
 from stages.settings import Settings
@@ -40,6 +39,8 @@ def presolve(model: Model, settings: Settings) -> Model:
     model, tuning = model.copy(), settings.tuning
     may_replace = not is_flat_anywhere(model)
     if settings.decompositions == "auto" and settings.can.relaxation:
+        from stages.presolve.same_index import add_up_lookups
+
         add_up_lookups(model)
     gather(model, tuning)
     # A solver with no global constraints sees no sum behind comparisons of pairs.

@@ -56,13 +56,13 @@ def bound_by_energy(model: Model, settings: Settings) -> None:
 
 def _stated(model: Model) -> Iterator[_Resource]:
     for node, origin in zip(model.constraints, model.origins, strict=True):
-        if node.op == "no_overlap_2d" and node.args[0]:
+        if node.op == "no_overlap_2d":
             x, y, width, height = node.args
             yield _resource(origin, x, width, height, _extent(y, height))
             yield _resource(origin, y, height, width, _extent(x, width))
         elif node.op.startswith("cumulative"):
             yield _resource(origin, *node.args)
-        elif node.op.startswith("no_overlap") and node.op != "no_overlap_2d":
+        elif node.op.startswith("no_overlap"):
             start, duration, *present = node.args
             yield _resource(origin, start, duration, [const(1)] * len(start), const(1), *present)
 
@@ -75,8 +75,8 @@ def _resource(
 
 
 def _extent(starts: Exprs, lengths: Exprs) -> Expr:
-    last = max([start.hi + length.hi for start, length in zip(starts, lengths, strict=True)])
-    return const(last - min([start.lo for start in starts]))
+    last = max([start.hi + length.hi for start, length in zip(starts, lengths, strict=True)], default=0)
+    return const(last - min([start.lo for start in starts], default=0))
 
 
 def _two_inequalities(node: Expr) -> Exprs:
