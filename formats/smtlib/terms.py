@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
+from itertools import count
+from typing import NamedTuple
 
 from stages.ir.domain import Domain
-from stages.ir.expr import Expr, Var, is_truth, operands
+from stages.ir.expr import CONSTANT_LEAVES, Expr, Var, is_truth, operands
 
 # A term gets a name if it is used twice and has over _LONGEST_REPEATED characters, or has over _LONGEST.
 # The latter also bounds the nesting that a parser meets.
@@ -46,17 +48,23 @@ def _applied(function: str, terms: Sequence[str], if_none: str) -> str:
     return terms[0] if terms else if_none
 
 
+class Definition(NamedTuple):
+    name: str
+    sort: str
+    text: str
+
+
 class Printer:
     """A 0/1 variable is a Bool here, since solvers search and optimise far better over those."""
 
-    def __init__(self, names: dict[Expr, str], shared: set[Expr]) -> None:
-        self.commands: list[str] = []
+    def __init__(self, names: dict[Expr, str], shared: set[Expr], helpers: str = "aux") -> None:
+        self.definitions: list[Definition] = []  # that the terms use, and that the caller has yet to write
         self.has_integers = False
         self.nonlinear = False
         self._shared = shared
         self._booleans = {node: name for node, name in names.items() if is_truth(node)}
         self._integers = {node: name for node, name in names.items() if not is_truth(node)}
-        self._definitions = 0
+        self._helpers = map((helpers + "{}").format, count(1))
 
     def boolean(self, node: Expr, whole: bool = False) -> str:
         """`whole` says that the term is all of a command, and needs no name however long it is."""
@@ -90,9 +98,8 @@ class Printer:
         return text
 
     def _define(self, text: str, sort: str) -> str:
-        self._definitions += 1
-        self.commands.append(f"(define-fun aux{self._definitions} () {sort} {text})\n")
-        return f"aux{self._definitions}"
+        self.definitions.append(Definition(next(self._helpers), sort, text))
+        return self.definitions[-1].name
 
     def booleans(self, nodes: Sequence[Expr]) -> list[str]:
         known = self._booleans.get
@@ -136,14 +143,14 @@ def _binary(function: str) -> Rule:
 def _some_or_all(printer: Printer, comparison: Expr) -> str:
     """A count of truths that is only asked whether it is none, or all, is a clause."""
     a, b = comparison.args
-    count, other = (a, b) if a.op == "sum" else (b, a)
-    if other.op != "const" or not all(map(is_truth, count.args)):
+    truths, other = (a, b) if a.op == "sum" else (b, a)
+    if other.op != "const" or not all(map(is_truth, truths.args)):
         return ""
     test = getattr(operator, comparison.op)
-    holds = [test(k, other.lo) if count is a else test(other.lo, k) for k in range(len(count.args) + 1)]
+    holds = [test(k, other.lo) if truths is a else test(other.lo, k) for k in range(len(truths.args) + 1)]
     for junction, end in (("or", 0), ("and", -1)):
         if holds.count(holds[end]) == 1:
-            text = _applied(junction, printer.booleans(count.args), "")
+            text = _applied(junction, printer.booleans(truths.args), "")
             return text if holds[end] == (junction == "and") else f"(not {text})"
     return ""
 
@@ -166,7 +173,7 @@ def _product(printer: Printer, node: Expr) -> str:
     """A Boolean factor is a condition, which keeps the logic linear."""
     conditions = [item for item in node.args if is_truth(item)]
     factors = [item for item in node.args if not is_truth(item)]
-    printer.nonlinear |= len([item for item in factors if item.op != "const"]) > 1
+    printer.nonlinear |= len([item for item in factors if item.op not in CONSTANT_LEAVES]) > 1
     text = _applied("*", printer.integers(factors), "1")
     return f"(ite {_applied('and', printer.booleans(conditions), '')} {text} 0)" if conditions else text
 

@@ -17,6 +17,7 @@ from stages.columns.gathering import add_family
 from stages.decompose.families import stamp_families
 from stages.decompose.one_variable import list_functions
 from stages.decompose.repeats import Repeats, Task
+from stages.decompose.samples import foreign_bits
 from stages.decompose.tabulation import as_table, tabulate_logic
 from stages.ir.algebra import eq, simplified
 from stages.ir.domain import Domain
@@ -35,7 +36,6 @@ from stages.nested.ranges import has_inner_ranges
 from stages.nested.rewrite import conjuncts
 from stages.settings import Settings
 
-_TOTAL_TERMS = frozenset({"ite", "abs", "mul"})
 _ELEMENT = mask("element")
 _MONOTONE = frozenset({"and", "or", "sum", "min", "max"})
 _DIRECTIONS = {
@@ -47,16 +47,13 @@ _DIRECTIONS = {
 
 def decompose(model: Model, settings: Settings) -> Model:
     model = model.copy()
-    if settings.can.nested_terms:
-        model = model.with_members(simplify=True)
     if settings.decompositions == "auto" and (settings.can.only_clauses or settings.can.relaxation):
         list_functions(model, settings.tuning, settings.can.relaxation)
     if settings.decompositions == "auto" and settings.can.relaxation and settings.positive:
         tabulate_logic(model, settings)
     stamp_families(model, settings, lambda sample: not _decomposed(sample, settings).shared)
     _decomposed(model, settings)
-    # The cases of lookups come as families, and with nested terms no later stage takes those.
-    return lift(model.with_members(simplify=True)) if settings.can.nested_terms else model
+    return lift(model) if settings.can.nested_terms else model
 
 
 def _decomposed(model: Model, settings: Settings) -> Context:
@@ -101,9 +98,7 @@ class _Decomposer:
         self.posted: set[Expr] = set()
         self._keeps = settings.keep | settings.keep_nested
         self._rules = cache(partial(rules_for, settings))
-        # SMT-LIB has these functions just as we do, so a term made of them needs no visit.
-        terms = (settings.keep & _TOTAL_TERMS) if settings.can.nested_terms else frozenset()
-        self.foreign = mask(*set(OPERATORS) - CORE - terms)
+        self.foreign = foreign_bits(settings)
         self.repeats: Repeats | None = None
         if finds_repeats and not settings.can.nested_terms:
             self.repeats = Repeats(model, settings, partial(_value_in_sample, settings=settings))

@@ -16,7 +16,7 @@ from stages.ir.domain_table import DomainTable
 from stages.ir.expr import CONSTANT_LEAVES, Expr, const
 from stages.ir.families import DATA, INTEGER, LITERAL, Family, instantiated
 from stages.ir.model import Model
-from stages.ir.operators import CORE
+from stages.ir.operators import CORE, mask
 from stages.ir.variables import ALWAYS
 from stages.ir.walks import nodes_under
 from stages.nested.blame import blaming
@@ -27,13 +27,15 @@ Decompose = Callable[[Model], bool]
 
 
 def stamp_families(model: Model, settings: Settings, decompose: Decompose) -> None:
-    """Afterwards a family has no function, and a table only if it is kept. The other members are lone."""
-    if not any(family.contains & FUNCTION_BITS for family in model.families):
+    """Afterwards a family has a function or a table only if that is kept. The other members are lone."""
+    stamper = Stamper(model, settings)
+    foreign = stamper.foreign | mask("mul")  # `(C + 1) * X` is linear only once its constants are in
+    if not any(family.contains & foreign for family in model.families):
         return
-    domains, stamper = model.variables.table(), Stamper(model, settings)
+    domains = model.variables.table()
     sharing = _sharing_functions(model.families, domains)
     for node, origin in model.take_constraints():
-        if not (isinstance(node, Family) and node.contains & FUNCTION_BITS):
+        if not (isinstance(node, Family) and node.contains & foreign):
             model.require(node, origin)
             continue
         lone = np.ones(node.size, dtype=bool)

@@ -9,8 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from stages.catalogue import OPERATORS
 from stages.columns.batches import Batches
-from stages.columns.templates import FUNCTION_BITS, TABLES, is_template
+from stages.columns.templates import TABLES, is_template
 from stages.flat.integers import occurring
 from stages.flat.literals import Literals
 from stages.flat.pattern import from_the_start, stamped_rows
@@ -18,6 +19,7 @@ from stages.flat.room import Size, reserve
 from stages.ir.arrays import Array
 from stages.ir.clauses import ClauseBlock
 from stages.ir.model import Model
+from stages.ir.operators import CORE, mask
 from stages.ir.variables import ALWAYS
 from stages.ir.walks import nodes_under
 from stages.nested.rewrite import conjuncts
@@ -25,6 +27,14 @@ from stages.settings import Settings
 from stages.tuning import Tuning
 
 Columns = dict[int, Array]  # by the number of a variable of the sample: what each copy has in its place
+
+_TOTAL_TERMS = frozenset({"ite", "abs", "mul"})  # SMT-LIB has these just as we do
+
+
+def foreign_bits(settings: Settings) -> int:
+    """Those of the operators that `decompose` has to look at."""
+    terms = settings.keep & _TOTAL_TERMS if settings.can.nested_terms else frozenset()
+    return mask(*set(OPERATORS) - CORE - terms)
 
 
 def empty_sample(model: Model) -> Model:
@@ -36,6 +46,7 @@ class Stamper:
 
     def __init__(self, model: Model, settings: Settings) -> None:
         self.model, self.settings = model, settings
+        self.foreign = foreign_bits(settings)
         self._batches = Batches()
 
     def stamp(self, sample: Model, given: Columns, origins: Array) -> None:
@@ -50,7 +61,7 @@ class Stamper:
         _add_variables(model, sample, columns, count)
         for part in [part for constraint in sample.constraints for part in conjuncts(constraint)]:
             family = self._batches.family_like(part, columns, origins)
-            if is_template(family.template) and (part.op in TABLES or not part.contains & FUNCTION_BITS):
+            if is_template(family.template) and (part.op in TABLES or not part.contains & self.foreign):
                 self._batches.add(family)
             else:
                 model.require_members(family, simplify=True)

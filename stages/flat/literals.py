@@ -66,14 +66,14 @@ class Literals:
         greater = self.first_at_least(number, domain)
         return -greater, greater
 
-    def value_matrix(self, numbers: Array, domain: Domain) -> Array:
-        """`each_value` for many variables of one domain, a row each."""
-        if domain.size > 2:
-            return blocks_from(self.blocks(numbers, "equals", domain.size), domain.size)
-        if domain.size == 1:
-            return np.full((len(numbers), 1), ALWAYS, dtype=np.int32)
-        greater = numbers if domain.binary else self.blocks(numbers, "at_least", 1)
-        return np.column_stack((-greater, greater)).astype(np.int32)
+    def value_runs(self, numbers: Array, domains: DomainTable) -> tuple[Array, Array]:
+        """`each_value` for many variables that are not fixed: the first literal, and the step to the next."""
+        firsts, steps = np.ones((2, len(numbers)), dtype=np.int32)
+        listed = domains.size[domains.kinds.take(numbers)] > 2
+        firsts[listed] = self.firsts(numbers[listed], True)
+        greater = self._steps_from(numbers[~listed], domains)
+        firsts[~listed], steps[~listed] = -greater, 2 * greater
+        return firsts, steps
 
     def blocks(self, numbers: Array, block: str, length: int) -> Array:
         """The first number of each variable's block. Those that lack it get it, in their order."""

@@ -1,8 +1,5 @@
 """Sorting rows into groups that differ only in their variables, so that each is encoded once."""
 
-from collections.abc import Iterator
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,17 +8,6 @@ from stages.ir.rows import RowBlock
 from stages.ir.variables import ALWAYS
 
 _LONG = 500  # terms
-
-
-class Shape(NamedTuple):
-    weights: list[int]
-    kinds: list[int]  # of the terms' variables
-    relation: int
-    bound: int
-    guarded: bool
-    variables: Array  # a row for each member
-    guards: Array
-    origins: Array
 
 
 def by_shape(rows: RowBlock, kinds: Array) -> tuple[RowBlock, Array]:
@@ -51,20 +37,3 @@ def _terms_of(rows: RowBlock, kinds: Array, starts: Array, length: int) -> tuple
     terms = (slice(start, start + length) for start in starts.tolist())
     keys = ((rows.weights[some].tobytes(), kinds.take(rows.variables[some]).tobytes()) for some in terms)
     return (np.array([seen.setdefault(key, len(seen)) for key in keys]),)
-
-
-def shapes_of(rows: RowBlock, kinds: Array) -> Iterator[Shape]:
-    rows, counts = by_shape(rows, kinds)
-    offsets = offsets_of(rows.lengths)
-    for first, end in pairwise(offsets_of(counts).tolist()):
-        variables = rows.variables[offsets[first] : offsets[end]].reshape(end - first, -1)
-        yield Shape(
-            rows.weights[offsets[first] : offsets[first + 1]].tolist(),
-            kinds[variables[0]].tolist(),
-            int(rows.relations[first]),
-            int(rows.bounds[first]),
-            bool(rows.guards[first] != ALWAYS),
-            variables,
-            rows.guards[first:end],
-            rows.origins[first:end],
-        )

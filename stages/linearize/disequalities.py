@@ -5,17 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from stages.encodings.integers import asks_for_bits
-from stages.flat.literals import Literals
 from stages.flat.normalize import reversed_rows
 from stages.flat.room import Size, blaming_largest, reserve
-from stages.flat.row_shapes import Shape, shapes_of
-from stages.ir.arrays import Array, offsets_of, scaled
-from stages.ir.domain import Domain
+from stages.ir.arrays import Array, offsets_of
 from stages.ir.model import Model
 from stages.ir.occurrence import marked
 from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, RowBlock
-from stages.ir.variables import ALWAYS, NEVER
-from stages.nested.table_ranks import ranks_in
+from stages.ir.variables import ALWAYS
+from stages.linearize.value_pairs import ValuePairs
 from stages.settings import Settings
 from stages.tuning import Tuning
 
@@ -56,10 +53,11 @@ def onto_values(model: Model, settings: Settings) -> None:
     if settings.can.relaxation and model.cost is not None:
         paid = (rows.relations == EQUAL) & marked(model, [model.cost.variables])[np.abs(rows.guards)]
     both_ways = settings.can.clauses or settings.can.relaxation
-    for shape in shapes_of(rows.select(~paid), domains.kinds):
-        _as_clauses(model, shape, [domains.domains[kind] for kind in shape.kinds], both_ways)
-    for shape in shapes_of(rows.select(paid), domains.kinds) if paid.any() else ():
-        _by_what_moves(model, shape, [domains.domains[kind] for kind in shape.kinds])
+    plain = rows.select(~paid)
+    for some, own, partners in ValuePairs(model, plain).each(both_ways):
+        _as_clauses(model, plain, some, own, partners)
+    if paid.any():
+        _by_what_moves(model, rows.select(paid))
 
 
 def _suits_values(rows: RowBlock, model: Model, settings: Settings) -> Array:
@@ -77,47 +75,23 @@ def _suits_values(rows: RowBlock, model: Model, settings: Settings) -> Array:
     return chosen
 
 
-def _as_clauses(model: Model, shape: Shape, domains: list[Domain], both_ways: bool) -> None:
+def _as_clauses(model: Model, rows: RowBlock, some: Array, own: Array, partners: Array) -> None:
     """[x = v] → [y = v] for each v is an equality already. The converse helps propagation and bounds."""
-    literals = [Literals(model).value_matrix(shape.variables[:, k], domains[k]) for k in range(2)]
-    guard = [-shape.guards[:, None]] if shape.guarded else []
-    for this in range(2 if shape.relation == EQUAL and both_ways else 1):
-        if shape.relation == DIFFERENT:
-            ranks, exists = _partners(shape, domains, this)
-            columns = [-literals[this][:, exists], -literals[1 - this][:, ranks]]
-        else:
-            columns = [-literals[this], _partner_literals(shape, domains, literals, this)]
-        model.clauses.add_columns([*columns, *guard], shape.origins[:, None])
+    guard = [] if rows.guards[some[0]] == ALWAYS else [-rows.guards[some, None]]
+    partners = -partners if rows.relations[some[0]] == DIFFERENT else partners
+    model.clauses.add_columns([-own, partners, *guard], rows.origins[some, None])
 
 
-def _by_what_moves(model: Model, shape: Shape, domains: list[Domain]) -> None:
+def _by_what_moves(model: Model, rows: RowBlock) -> None:
     """g → x = y, where the objective pays for ¬g, in its convex hull (Kleinberg and Tardos 2002).
 
     [x = v] ∧ ¬[y = v] → movesᵥ;  Σ movesᵥ + g ≤ 1
     """
-    literals = [Literals(model).value_matrix(shape.variables[:, k], domains[k]) for k in range(2)]
-    own, partners = literals[0], _partner_literals(shape, domains, literals, 0)
-    moves = model.variables.booleans(own.size).reshape(own.shape)
-    model.clauses.add_columns((-own, partners, moves), shape.origins[:, None])
-    terms = [(1, column) for column in (*moves.T, shape.guards)]
-    model.rows.add_columns(terms, AT_MOST, 1, origins=shape.origins)
-
-
-def _partner_literals(shape: Shape, domains: list[Domain], literals: list[Array], this: int) -> Array:
-    """For each value literal of one variable, the other's that hits the bound, or NEVER."""
-    ranks, exists = _partners(shape, domains, this)
-    partners = np.full_like(literals[this], NEVER)
-    partners[:, exists] = literals[1 - this][:, ranks]
-    return partners
-
-
-def _partners(shape: Shape, domains: list[Domain], this: int) -> tuple[Array, Array]:
-    """The ranks of the other variable's values that hit the bound, and which values of this one have one."""
-    rest, weight = scaled(domains[this].values, -shape.weights[this], shape.bound), shape.weights[1 - this]
-    rest = rest.astype(object) if abs(weight) >= 2**62 else rest
-    ranks, exists = ranks_in(domains[1 - this], rest // weight)
-    exists = exists & (rest % weight == 0)
-    return ranks[exists].astype(np.int64), exists
+    for some, own, partners in ValuePairs(model, rows).each(both_ways=False):
+        moves = model.variables.booleans(own.size).reshape(own.shape)
+        model.clauses.add_columns((-own, partners, moves), rows.origins[some, None])
+        terms = [(1, column) for column in (*moves.T, rows.guards[some])]
+        model.rows.add_columns(terms, AT_MOST, 1, origins=rows.origins[some])
 
 
 def split_disequalities(model: Model, tuning: Tuning) -> None:

@@ -28,7 +28,8 @@ def no_overlap(parts: Parts) -> Iterator[Expr]:
         return
     origins, lengths = parts.items("origins"), parts.items("lengths")
     same_length(origins=origins, lengths=lengths)
-    if min([length.lo for length in lengths], default=1) >= (0 if zero_ignored else 1):
+    # Models state pairs by the thousand. As disjunctions they form a family.
+    if len(origins) != 2 and min([length.lo for length in lengths], default=1) >= (0 if zero_ignored else 1):
         yield make("no_overlap", (origins, lengths))
     else:
         boxes: list[Box] = [((origin,), (length,)) for origin, length in zip(origins, lengths, strict=True)]
