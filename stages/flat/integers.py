@@ -1,5 +1,6 @@
 """Which integers a flat model still needs, and how it uses each."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,10 @@ class Integers(NamedTuple):
     def origins(self) -> Array:
         """A column, to broadcast against a row of literals for each variable."""
         return -self.numbers[:, None]
+
+    def by_ranks(self) -> Hashable:
+        """What is left of the group's pattern for an encoding that never looks at a value."""
+        return self.domain.size, self.equals_used.tobytes(), self.at_least_used.tobytes()
 
     def equals(self, ranks: Array) -> Array:
         literals: Array = self._firsts("equals", self.domain.size) + ranks.astype(np.int32)

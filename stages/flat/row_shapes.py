@@ -1,6 +1,5 @@
 """Sorting rows into groups that differ only in their variables, so that each is encoded once."""
 
-
 import numpy as np
 
 from stages.ir.arrays import Array, classes_of, groups_of, offsets_of, stable_order, windows

@@ -1,8 +1,10 @@
 """Picking an encoding for each integer of a clause file."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
-from stages.encodings.integers import asked_for, integer_encoding
+from stages.encodings.integers import IntegerEncoding, asked_for, integer_encoding
 from stages.flat.integers import Aliases, Integers, integers_of
 from stages.flat.normalize import normalize
 from stages.int2bool.order_or_bits import takes_order
@@ -17,11 +19,18 @@ def encode_integers(model: Model, settings: Settings) -> None:
     aliases = Aliases()
     groups = integers_of(model)
     order = takes_order(model, settings.tuning) if groups else np.zeros(0, dtype=bool)
+    alike: dict[tuple[IntegerEncoding, Hashable], list[Integers]] = {}
     for group in groups:
         for suits_order, part in group.split(order[group.numbers]):
-            with blaming(model, -int(part.numbers[0])):
-                best = integer_encoding(_best_for(part, suits_order, settings.tuning))
-                (asked_for(part, settings) or best).as_clauses(part, settings, aliases)
+            encoding = asked_for(part, settings) or integer_encoding(
+                _best_for(part, suits_order, settings.tuning)
+            )
+            key = encoding, part.by_ranks() if encoding.CARRIER != "bits" else len(alike)
+            alike.setdefault(key, []).append(part)
+    for (encoding, _), parts in alike.items():
+        together = parts[0]._replace(numbers=np.concatenate([part.numbers for part in parts]))
+        with blaming(model, -int(together.numbers[0])):
+            encoding.as_clauses(together, settings, aliases)
     aliases.apply(model)
     normalize(model, settings.tuning)
     share_shifts(model, settings.tuning)

@@ -13,7 +13,10 @@ class IntegerEncoding(Protocol):
     CARRIER: str  # the block that stands for the integer: "equals", "at_least" or "bits"
 
     def as_clauses(self, group: Integers, settings: Settings, aliases: Aliases) -> None:
-        """Keep the block within the domain, and define each [x = v] and [x ≥ v] in use."""
+        """Keep the block within the domain, and define each [x = v] and [x ≥ v] in use.
+
+        Unless the carrier is bits, the members' domains may agree only in their size.
+        """
 
     def as_rows(self, group: Integers, settings: Settings, aliases: Aliases) -> None:
         """The same for a pseudo-Boolean file. Before bits, `linearize` has tied those literals to x."""
