@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import accumulate
 
 from stages.catalogue.context import Context
-from stages.catalogue.entry import entry
+from stages.catalogue.entry import decomposes, entry
 from stages.catalogue.lookups import values_of
 from stages.catalogue.value_literals import Values, differences, suits_values
 from stages.ir.algebra import (
@@ -19,8 +19,10 @@ from stages.ir.algebra import (
 )
 from stages.ir.bounds import Bounds, of_any
 from stages.ir.errors import BadInput
-from stages.ir.expr import Expr, Exprs
+from stages.ir.expr import Expr, Exprs, make
+from stages.ir.linear_form import domain_of
 from stages.ir.operators import CONSTANTS, INT, INTS
+from stages.nested.polarity import NEGATIVE, POSITIVE
 
 
 def _up_to_all(xs: Exprs, _: object) -> Bounds:
@@ -84,6 +86,32 @@ def values_in_use(at: Context, xs: Exprs, exempt: Values = ()) -> Expr:
         return total([any_of([at.equals(x, v) for x in xs]) for v in values_of(xs) if v not in exempt])
     at.expect(differences(at, xs, len(xs) * (len(xs) - 1) // 2))
     return total([~member(x, exempt) & all_of([ne(y, x) for y in xs[:k]]) for k, x in enumerate(xs)])
+
+
+@decomposes("nvalue", "linear", "terms")
+def with_no_count(at: Context, xs: Exprs) -> Expr | None:
+    """Against a limit at either end of its range, nothing need be counted.
+
+        nvalue ≥ 2:  [x₁ ≠ v] ∨ … ∨ [xₙ ≠ v] for each v, or on wide domains x₁ ≠ x₂ ∨ … ∨ x₁ ≠ xₙ
+        nvalue ≤ 1:  allequal;  nvalue ≥ n:  alldifferent
+
+    Size: d clauses or n - 1 disequalities, or that of the other global. Propagation: forward checking.
+    """
+    limit = at.given_result
+    if limit is None or limit.lo < limit.hi:
+        return None
+    if limit.lo == len(xs) and at.polarity != NEGATIVE:
+        at.require(make("alldifferent", (xs,)))
+    elif limit.lo == 1 and at.polarity != POSITIVE:
+        at.require(make("allequal", (xs,)))
+    elif limit.lo != 2 or at.polarity != POSITIVE:
+        return None
+    elif suits_values(at, xs) and not at.can.nested_terms:
+        at.expect_values(xs, nodes_each=1)
+        at.require(all_of([any_of([~at.equals(x, v) for x in xs]) for v in domain_of(xs[0])]))
+    else:
+        at.require(any_of([ne(xs[0], x) for x in xs[1:]]))
+    return limit
 
 
 @entry("argmin", "the first index of the least item", _some_index, X=INTS, check=_has_items("argmin"))
