@@ -23,7 +23,7 @@ from formats.flatzinc.reading.outputs import Shown, annotated_outputs, flattened
 from formats.flatzinc.reading.predicates import checked, constraint_of, predicate_for
 from formats.flatzinc.reading.syntax import items_of
 from formats.flatzinc.reading.trailer import Trailer, trailer_of
-from formats.reading.nodes import shifted
+from formats.reading.nodes import all_of, shifted
 from formats.reading.unbounded import NOTHING_ASSUMED, Assumptions
 from stages.ir.domain import BOOL, Domain
 from stages.ir.errors import ConvertError
@@ -35,6 +35,7 @@ from stages.nested.partial import PARTIAL_BITS
 
 _EQUATIONS = ("int_lin_eq", "bool_lin_eq")
 _FEW_USES = 2  # of a sum's variable: its definition, and one other
+_FEW_HOLES = 2
 _LONG = 12  # items of an array, from which it pays to remember the array
 
 
@@ -220,11 +221,26 @@ class _Builder:
             narrower = unknown is self.items.objective and unknown.domain
             self.settled[call] = within(value, narrower) if narrower else TRUE
             return unknown.node
+        if unknown.node is None and (limits := self._limits_of_distance(unknown, value)):
+            unknown.node, self.settled[call] = value, limits
+            return value
         if unknown.node is None:
             unknown.lo, unknown.hi = max(unknown.lo, value.lo), min(unknown.hi, value.hi)
         node = unknown.node or self._declare(unknown)
         self.settled[call] = equal(value, node)
         return node
+
+    def _limits_of_distance(self, unknown: Unknown, value: Expr) -> Expr | None:
+        """MiniZinc states `abs(x - y) != 3` as a variable that lacks the 3, and that nothing else uses."""
+        domain = unknown.domain
+        if value.op != "abs" or not domain or unknown.shown or self._uses[unknown] > 1:
+            return None
+        if unknown is self.items.objective or not domain.size:
+            return None
+        missing = Domain.between(value.lo, value.hi) - domain
+        if missing.size <= _FEW_HOLES:
+            return all_of([make("ne", (value, const(hole))) for hole in missing])
+        return None if domain.has_holes else within(value, domain)
 
     def _may_replace(self, unknown: Unknown, value: Expr) -> bool:
         if value.contains & PARTIAL_BITS and not is_total(value):

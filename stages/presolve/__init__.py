@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection
 from stages.columns.gathering import gather
 from stages.ir.families import Family
 from stages.ir.model import Model
+from stages.ir.operators import mask
 from stages.lift import is_flat_anywhere
 from stages.nested.unsatisfiable import unsatisfiable
 from stages.presolve.aliases import aliases_from
@@ -23,6 +24,7 @@ from stages.presolve.tables import TableFamily, drop_dead_rows
 from stages.settings import Settings
 from stages.tuning import Tuning
 
+_ABS = mask("abs")
 _OF_RESOURCES = (
     "or",
     "no_overlap",
@@ -47,6 +49,10 @@ def presolve(model: Model, settings: Settings) -> Model:
     wants_sums = settings.decompositions == "auto" and (
         settings.can.unit_propagation or settings.can.relaxation
     )
+    if wants_sums and any(node.contains & _ABS for node in model.constraints):
+        from stages.presolve.distances import split_distances
+
+        split_distances(model)
     # This comes first, since disequalities that are dropped as entailed would leave gaps in the cliques.
     if wants_sums and settings.positive and _has(model, ["ne"]):
         from stages.presolve.disequalities import merge_disequalities

@@ -165,7 +165,35 @@ def _route(rng, names):
     )
 
 
+def _distances(rng, names):
+    relation = rng.choice(["!=", "!=", ">", ">=", "<=", "<", "=="])
+    gaps = [
+        (x, y, rng.choice([j - i, j - i, 1, 0, -1])) for (i, x), (j, y) in combinations(enumerate(names), 2)
+    ]
+    forms = ["abs({0} - {1}) {3} {2}", "abs({0} - {1}) {3} {2}", "{2} {3} abs(2 * {0} - {1})"]
+    form = rng.choice(forms)
+    return [form.format(*gap, relation) for gap in rng.sample(gaps, rng.choice([2, 3, 6]))], _weighted(
+        rng, names
+    )
+
+
+def _values_in_use(rng, names):
+    items = rng.sample([*names, "1", "p", f"{names[0]} + 1", names[1]], rng.randint(1, 4))
+    limit = f"{rng.choice(['>', '>=', '<=', '<', '==', '!='])} {rng.choice([1, 2, len(items)])}"
+    return [f"nvalue([{', '.join(items)}]) {limit}"], _weighted(rng, names)
+
+
+def _scaled_products(rng, names):
+    a, b, c, d = names
+    factors = [f"{a} * 2", f"-3 * {b}", f"2 * ({c} > 1)", "p * 3", f"{a}", f"2 * (3 * {d})", f"0 * {d}"]
+    products = [f"({rng.choice(factors)}) * ({rng.choice(factors)})" for _ in range(3)]
+    return [f"{products[0]} {rng.choice(['<=', '==', '>'])} {products[1]} + {d}"], _weighted(rng, products)
+
+
 _IDIOMS = [
+    _distances,
+    _values_in_use,
+    _scaled_products,
     _route,
     _like_values,
     _tour,
