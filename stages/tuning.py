@@ -102,6 +102,7 @@ class Tuning(NamedTuple):
     categorical_values: int = 16
     values_per_tested: int = 6
     values_per_range: int = 3
+    strided_values: int = 32  # more values that are evenly spaced take one row, and no literal for each hole
     block_terms: int = 10_000  # that x's literals may add to the rows by taking its place; else it gets bits
     short_block: int = 32  # so few literals take its place in any case
 

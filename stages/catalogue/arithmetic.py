@@ -15,7 +15,7 @@ from stages.ir.domain import Domain
 from stages.ir.expr import Expr, Exprs, const, make
 from stages.ir.linear_form import domain_of, linear_form
 from stages.nested.enumeration import as_lookup
-from stages.nested.polarity import NEGATIVE, POSITIVE
+from stages.nested.polarity import BOTH, NEGATIVE, POSITIVE
 from stages.settings import INDICATOR
 
 
@@ -269,6 +269,22 @@ def quotient(at: Context, a: Expr, b: Expr) -> Expr:
     upward, downward = (left >= 0) & (left < size), (left <= 0) & (-size < left)
     at.require(upward if a.lo >= 0 else downward if a.hi <= 0 else ite(a >= 0, upward, downward))
     return result
+
+
+@decomposes("mod", "linear")
+def as_a_multiple(at: Context, a: Expr, b: Expr) -> Expr | None:
+    """A remainder that is given, as in a test for a divisor, needs no limits on what is left over.
+
+        a = b × q + c;  c < b
+
+    Size: one product and one equality. Propagation: checking.
+    """
+    given = at.given_result
+    if given is None or at.polarity != BOTH or not 0 <= given.lo == given.hi or a.lo < 0 or b.lo < 1:
+        return None
+    times = at.variable(Domain.between(a.lo // b.hi, a.hi // b.lo))
+    at.require(eq(a, b * times + given) & (given < b))
+    return given
 
 
 @decomposes("mod")

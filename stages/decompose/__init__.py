@@ -18,7 +18,7 @@ from stages.decompose.families import stamp_families
 from stages.decompose.one_variable import list_functions
 from stages.decompose.repeats import Repeats, Task
 from stages.decompose.samples import foreign_bits
-from stages.decompose.tabulation import as_table, tabulate_logic
+from stages.decompose.tabulation import as_membership, as_table, tabulate_logic
 from stages.ir.algebra import eq, simplified
 from stages.ir.domain import Domain
 from stages.ir.errors import CannotHold
@@ -199,7 +199,8 @@ class _Decomposer:
             polarity = BOTH
         result = self.done[BOTH].get(node) or self.done[polarity].get(node)
         if result is None:
-            result = simplified(node.op, self._operands(node, polarity))
+            result = as_membership(node, self.settings) if node.op in COMPARISONS else None
+            result = result or simplified(node.op, self._operands(node, polarity))
             if result is node and node.op not in CORE:
                 result = self._replacement(node, polarity, result=self._result_so_far(node))
                 polarity = BOTH if node in self.context.exact else polarity

@@ -5,6 +5,7 @@ import numpy as np
 from stages.encodings.tables.supports import are_fewer_than_conflicts, support_clauses
 from stages.flat.literals import Literals
 from stages.flat.room import Size, reserve
+from stages.ir.algebra import member
 from stages.ir.arrays import Array, classes_of, distinct, groups_of
 from stages.ir.domain import Domain
 from stages.ir.domain_table import DomainTable
@@ -20,6 +21,7 @@ from stages.nested.enumeration import NONLINEAR, can_tabulate, holds_where, scop
 from stages.settings import Settings
 
 _EQUALITIES = mask("eq", "ne")
+_DIVISIONS = mask("div", "mod")
 _WITH_CHOICES = LOGIC | {"ne", "family"}
 _SHALLOW = 6  # a deeper constraint seldom has just two variables, and is not searched
 
@@ -31,6 +33,21 @@ def _tabulates_functions(settings: Settings) -> bool:
 
 def as_table(node: Expr, settings: Settings) -> Expr | None:
     return _table(node, settings) if node.contains & NONLINEAR and _tabulates_functions(settings) else None
+
+
+def as_membership(comparison: Expr, settings: Settings) -> Expr | None:
+    """`x % 5 == 0` inside other logic is a test of x's values. The remainder then needs no variable."""
+    if settings.decompositions != "auto" or not (settings.can.unit_propagation or settings.can.relaxation):
+        return None
+    scope = scope_of(comparison, 1, settings.tuning) if comparison.contains & _DIVISIONS else None
+    if not scope:
+        return None
+    x = scope[0]
+    if x.domain.size > settings.tuning.lookup_values or not (
+        settings.can.clauses or _is_small(x.domain, settings)
+    ):
+        return None
+    return member(x, x.domain.values[tabulate(comparison, scope, [x.domain]) != 0].tolist())
 
 
 def untabulated_members(model: Model, family: Family, settings: Settings) -> Family:

@@ -5,9 +5,11 @@ import numpy as np
 from stages.flat.integers import Aliases, Integers, ranks_of_ranges, values_at
 from stages.flat.room import Size, reserve
 from stages.ir.arrays import Array, distinct, integers, scaled
+from stages.ir.domain import Domain
 from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, RowBlock
 from stages.ir.variables import ALWAYS, NEVER
 from stages.settings import Settings
+from stages.tuning import Tuning
 
 
 def add_rows(
@@ -72,10 +74,29 @@ def ladder_over(equals: Array, steps: Array) -> list[tuple[Array, Array]]:
     return [(-equals[..., 1:], steps), (-equals[..., :-1], -steps), (-steps[..., 1:], steps[..., :-1])]
 
 
-def thresholds_of(group: Integers) -> Array:
+def separate_ranges(domain: Domain, tuning: Tuning) -> int:
+    """How many are told apart by literals. Evenly spaced values count as one, and go `on_stride`."""
+    return 1 if len(domain.ranges) > tuning.strided_values and domain.stride else len(domain.ranges)
+
+
+def on_stride(group: Integers, settings: Settings) -> None:
+    """x = least + stride × k, for a new k. Where no later stage would encode k, it is spelled in bits."""
+    domain, variables, count = group.domain, group.model.variables, len(group.numbers)
+    if settings.can.integers:
+        parts, steps = (
+            variables.add(Domain.between(0, domain.size - 1), count) + np.arange(count),
+            [domain.stride],
+        )
+    else:
+        steps = [domain.stride << k for k in range((domain.size - 1).bit_length())]
+        parts = variables.booleans(count * len(steps))
+    _tie_to_integer(group, parts.reshape(count, -1), integers(steps), EQUAL, -domain.lo)
+
+
+def thresholds_of(group: Integers, tuning: Tuning) -> Array:
     """The ranks at which the domain must be cut for its holes and for the literals in use."""
-    cuts = (group.at_least_used, group.equals_used, group.equals_used + 1, ranks_of_ranges(group.domain))
-    ranks = distinct(np.concatenate(cuts))
+    holes = [ranks_of_ranges(group.domain)] if separate_ranges(group.domain, tuning) > 1 else []
+    ranks = distinct(np.concatenate((group.at_least_used, group.equals_used, group.equals_used + 1, *holes)))
     return ranks[(ranks > 0) & (ranks < group.domain.size)]
 
 
@@ -134,10 +155,12 @@ def by_guards(group: Integers, equals: bool) -> None:
         _guarded(group, -literals, 1, DIFFERENT, values)
 
 
-def skip_holes(group: Integers) -> None:
+def skip_holes(group: Integers, settings: Settings) -> None:
     """At each hole, x is on one side or the other."""
     ranges = group.domain.ranges
-    if len(ranges) > 1:
+    if separate_ranges(group.domain, settings.tuning) < len(ranges):
+        on_stride(group, settings)
+    elif len(ranges) > 1:
         above = group.model.variables.booleans(len(group.numbers) * (len(ranges) - 1)).reshape(
             -1, len(ranges) - 1
         )

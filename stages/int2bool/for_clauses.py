@@ -5,6 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from stages.encodings.integers import IntegerEncoding, asked_for, integer_encoding
+from stages.flat.channels import separate_ranges
 from stages.flat.integers import Aliases, Integers, integers_of
 from stages.flat.normalize import normalize
 from stages.int2bool.order_or_bits import takes_order
@@ -43,5 +44,9 @@ def _best_for(group: Integers, suits_order: bool, tuning: Tuning) -> str:
         return "direct"
     # On bits, each [x = v], [x ≥ v] and hole takes a comparison of its own. With many of them, a
     # literal for every value is the smaller. But very many values share the work, through two digits.
-    tests = steps + len(domain.ranges) + (0 if group.arithmetic and values >= tuning.digit_values else values)
+    tests = (
+        steps
+        + separate_ranges(domain, tuning)
+        + (0 if group.arithmetic and values >= tuning.digit_values else values)
+    )
     return "order" if suits_order or tuning.values_per_bit_test * tests >= domain.size else "log"

@@ -109,8 +109,45 @@ def product(items: Sequence[Expr]) -> Expr:
     if len(items) < 2:
         return items[0] if items else const(1)
     if len(items) == 2:
-        return times(*items)
-    return times(product(items[: len(items) // 2]), product(items[len(items) // 2 :]))
+        return _regrouped(*items)
+    return _regrouped(product(items[: len(items) // 2]), product(items[len(items) // 2 :]))
+
+
+def _regrouped(a: Expr, b: Expr) -> Expr:
+    """a × b, with constant factors outermost, and then 0/1 factors.
+
+    `3x × y` and `5x × y` thus share one product, and `(p × x) × x` has a square in it.
+    """
+    if not (a.args or b.args) or a.lo == a.hi or b.lo == b.hi:
+        return times(a, b)
+    (f, x), (g, y) = _as_multiple(a), _as_multiple(b)
+    if x is not a or y is not b:
+        return weighted((f * g,), (_regrouped(x, y),))
+    factors = [*_as_switched(a), *_as_switched(b)]
+    if len(factors) == 2:
+        return times(a, b)
+    switches = [factor for factor in factors if _is_switch(factor)]
+    return times(product(switches), product([factor for factor in factors if not _is_switch(factor)]))
+
+
+def _as_multiple(node: Expr) -> tuple[int, Expr]:
+    if node.op == "wsum" and len(node.args[0]) == 1:
+        return node.args[0][0], node.args[1][0]
+    if node.op == "mul" and len(node.args) == 2:
+        for factor, other in (node.args, node.args[::-1]):
+            if factor.op == "const":
+                return factor.lo, other
+    return 1, node
+
+
+def _is_switch(node: Expr) -> bool:
+    return node.lo == 0 and node.hi == 1
+
+
+def _as_switched(node: Expr) -> Sequence[Expr]:
+    """Its two factors if just one of them is 0/1, and else itself."""
+    is_product = node.op == "mul" and len(node.args) == 2 and not _is_switch(node)
+    return node.args if is_product and _is_switch(node.args[0]) != _is_switch(node.args[1]) else (node,)
 
 
 def absolute(a: Expr) -> Expr:

@@ -77,6 +77,14 @@ class Domain:
         return len(self.ranges) > 1
 
     @cached_property
+    def stride(self) -> int:
+        """The step between neighbours, as 5 is in {0, 5, 10}; 0 unless it is always the same, and over 1."""
+        if self.size != len(self.ranges) or self.size < 2:
+            return 0
+        step = self.ranges[1][0] - self.lo
+        return step if self._starts == list(range(self.lo, self.lo + step * self.size, step)) else 0
+
+    @cached_property
     def members(self) -> tuple[int, ...]:
         return tuple(self)
 

@@ -396,21 +396,7 @@ def weighted(weights: Iterable[int], items: Iterable[Expr], constant: int = 0) -
 def times(a: Expr, b: Expr) -> Expr:
     if a.lo == a.hi:
         return weighted((a.lo,), (b,))
-    if b.lo == b.hi:
-        return weighted((b.lo,), (a,))
-    # Constant factors go outside: `3x × y` and `5x × y` then share one product, and it is the narrowest.
-    (f, x), (g, y) = _as_multiple(a), _as_multiple(b)
-    return make("mul", (a, b)) if x is a and y is b else weighted((f * g,), (times(x, y),))
-
-
-def _as_multiple(node: Expr) -> tuple[int, Expr]:
-    if node.op == "wsum" and len(node.args[0]) == 1:
-        return node.args[0][0], node.args[1][0]
-    if node.op == "mul" and len(node.args) == 2:
-        for factor, other in (node.args, node.args[::-1]):
-            if factor.op == "const":
-                return factor.lo, other
-    return 1, node
+    return weighted((b.lo,), (a,)) if b.lo == b.hi else make("mul", (a, b))
 
 
 def negation(a: Expr) -> Expr:

@@ -3,7 +3,15 @@
 import numpy as np
 
 from stages.encodings.integers import asked_for, asks_for_bits
-from stages.flat.channels import all_ranks, by_guards, one_value_each, staircase, thresholds_of
+from stages.flat.channels import (
+    all_ranks,
+    by_guards,
+    on_stride,
+    one_value_each,
+    separate_ranges,
+    staircase,
+    thresholds_of,
+)
 from stages.flat.integers import Aliases, Integers, integers_of
 from stages.ir.arrays import Array
 from stages.ir.model import Model
@@ -54,9 +62,11 @@ def _tie(group: Integers, settings: Settings, aliases: Aliases, keep_integer: bo
     if categorical and not ordered:
         one_value_each(group, settings, aliases, keep_integer)
         return
-    cuts = thresholds_of(group)
+    cuts = thresholds_of(group, settings.tuning)
     if categorical or (only_booleans and not asked and (2 * len(cuts) >= size - 1 or size == 2)):
         cuts = all_ranks(group, settings)[1:]  # with most of them at hand, the rest spare x its bits
+    if len(cuts) < size - 1 and separate_ranges(group.domain, settings.tuning) < len(group.domain.ranges):
+        on_stride(group, settings)
     if len(cuts):
         staircase(group, cuts, aliases, keep_integer)
     else:
@@ -70,7 +80,7 @@ def _is_categorical(group: Integers, tuning: Tuning) -> bool:
     return bool(inner) and size <= max(
         tuning.categorical_values,
         tuning.values_per_tested * len(ranks),
-        tuning.values_per_range * len(group.domain.ranges),
+        tuning.values_per_range * separate_ranges(group.domain, tuning),
     )
 
 

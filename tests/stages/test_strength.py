@@ -50,6 +50,7 @@ CASES = {
     "arithmetic.quotient": [(4, "a // (b + 1) == r", {})],
     "arithmetic.with_a_remainder": [(4, "(a - 2 * b + c) // 3 == r", {})],
     "arithmetic.remainder": [(4, "a % (b + 1) == r", {})],
+    "arithmetic.as_a_multiple": [(4, "(a + c) % (b + 1) == 1", {})],
     "arithmetic.power": [(2, "a ** b == r", {})],
     "cardinality.each_count": [(2, "gcc([a, b, c], [0, 1], [d, e])", ANY_CONTEXT)],
     "cardinality.a_row_for_each_value": [(2, "gcc([a, b, c], [0, 1], [d, e])", {})],

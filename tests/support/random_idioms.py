@@ -8,7 +8,9 @@ NAMES = "abcd"
 
 def random_idiom_model(seed):
     rng = Random(f"idioms {seed}")
-    variables = {name: rng.choice(["0..3", "0..3", "0..3", "0..2", "1..3", [0, 1, 3]]) for name in NAMES}
+    variables = {
+        name: rng.choice(["0..3", "0..3", "0..3", "0..2", "1..3", [0, 1, 3], [-2, 0, 2, 4]]) for name in NAMES
+    }
     constraints, goal = [], rng.choice(["a + d", "b - c"])
     for idiom in rng.sample(_IDIOMS, rng.choice([1, 1, 2])):
         parts, goal = idiom(rng, rng.sample(NAMES, len(NAMES)))
@@ -190,7 +192,19 @@ def _scaled_products(rng, names):
     return [f"{products[0]} {rng.choice(['<=', '==', '>'])} {products[1]} + {d}"], _weighted(rng, products)
 
 
+def _divisors(rng, names):
+    a, b, c, d = names
+    parts = [
+        f"({a} + 2 * {b}) % ({c} + {rng.randint(0, 2)}) == {rng.randint(-1, 2)}",
+        f"({a} + {rng.randint(-2, 1)}) % 2 {rng.choice(['==', '<', '!='])} 1 or {d} // 2 == 1",
+        f"{rng.randint(4, 9)} // {b} > 3 or {c} % 3 == 0",
+        f"(p * {a}) * ({b} * ({c} > 1)) * {a} <= {d} + 2",
+    ]
+    return rng.sample(parts, 2), _weighted(rng, [f"{a} % 2 == 0", f"{b} * p * {c}", d])
+
+
 _IDIOMS = [
+    _divisors,
     _distances,
     _values_in_use,
     _scaled_products,

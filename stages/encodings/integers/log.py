@@ -28,7 +28,7 @@ def as_clauses(group: Integers, settings: Settings, aliases: Aliases) -> None:
     bits = new_bits(group.model, group.numbers, offset, width)
     _at_most(group, bits, domain.hi - offset)
     _at_most(group, -bits, (1 << width) - 1 - (domain.lo - offset))
-    skip_holes(group)
+    skip_holes(group, settings)
     by_guards(group, equals=False)
     if len(group.equals_used):
         codes = scaled(values_at(domain, group.equals_used), 1, -offset)
