@@ -9,6 +9,7 @@ from formats.reading.messages import error_at, quoted
 from formats.reading.nodes import all_of, any_of, equals
 from stages.ir.domain import Domain
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const, make
+from stages.ir.linear_form import domain_of
 
 _OWN = "spelled_"  # before the name of a predicate, for its form on Booleans
 _ELEMENTS = ("array_set_element", "array_var_set_element")
@@ -22,6 +23,12 @@ def _spelled(call: Call, items: Items) -> list[Call]:
     values = [item for part in call.arguments for item in (part if type(part) is tuple else (part,))]
     if not any(type(item) is SetVariable for item in values):
         return [call]
+    stem = call.name.removesuffix("_reif").removesuffix("_imp")
+    match stem, call.arguments:
+        case "set_in", [Expr(op="const", lo=value), SetVariable(members=members), *rest]:
+            return [
+                call.rewritten(_OWN + call.name.replace(stem, "set_has"), [members.get(value, FALSE), *rest])
+            ]
     sets = [item for item in values if _are_sets(item)]
     items.limits.check("variables", max(s.size if type(s) is Domain else 0 for s in sets), "values in a set")
     universe = sorted({value for s in sets for value in (s.members if type(s) is SetVariable else s)})
@@ -31,7 +38,6 @@ def _spelled(call: Call, items: Items) -> list[Call]:
             return tuple([TRUE if value in item else FALSE for value in universe])
         return tuple([item.members.get(v, FALSE) for v in universe]) if type(item) is SetVariable else item
 
-    stem = call.name.removesuffix("_reif").removesuffix("_imp")
     arguments = [row(argument) for argument in call.arguments]
     match stem, call.arguments:
         case "set_in", [_, SetVariable(), *_]:
@@ -67,7 +73,9 @@ def _for_each_value(rule: Callable[..., Expr]) -> Callable[..., Expr]:
 
 
 def _contains(item: Expr, values: Sequence[int], members: Exprs) -> Expr:
-    held = [make("implies", (equals(item, v), member)) for v, member in zip(values, members, strict=True)]
+    possible = domain_of(item)
+    pairs = [(value, member) for value, member in zip(values, members, strict=True) if value in possible]
+    held = [make("implies", (equals(item, value), member)) for value, member in pairs]
     return all_of([within(item, Domain.of(values)), *held])
 
 
@@ -99,4 +107,5 @@ _ON_MEMBERS: dict[str, tuple[str, Callable[..., Expr]]] = {
 for _name, (_parameters, _build) in _ON_MEMBERS.items():
     define(_OWN + _name, _parameters, _build)
 define(f"{_OWN}set_in", "iCB", _contains)
+define(f"{_OWN}set_has", "b", lambda member: member)
 define(f"{_OWN}set_card", "B=i", lambda members: make("sum", members))

@@ -10,6 +10,7 @@ import pytest
 from formats.models import parse, read_model
 from stages.evaluator import Evaluator
 from stages.ir.layout import value_from
+from stages.ir.walks import variables_under
 from tests.support.brute_force import assignments
 from tests.support.imported import expected, meaning, refusal
 
@@ -90,6 +91,8 @@ SET_CASES = {
     "set_symdiff(s, t, {0, 1})": lambda s, t: set(s) ^ set(t) == {0, 1},
     "set_card(s, 2)": lambda s, t: len(s) == 2,
     "set_in_reif(2, t, false)": lambda s, t: 2 not in t,
+    "set_in_imp(2, t, true)": lambda s, t: 2 in t,
+    "set_in(3, s)": lambda s, t: 3 in s,
     "set_in(1, t)": lambda s, t: False,
     "array_var_set_element(2, [{3}, s], t)": operator.eq,
 }
@@ -99,6 +102,14 @@ SET_CASES = {
 def test_set_variables(call):
     wanted = [[s, t] for s, t in product(subsets(1, 2, 3), subsets(0, 2, 3)) if SET_CASES[call](s, t)]
     assert solutions(f"{SETS} constraint {call};") == sorted(wanted)
+
+
+def test_a_constant_in_a_set_is_that_members_own_boolean():
+    text = "var set of 1..50: s :: output_var; var bool: p; var bool: q;"
+    text += "constraint set_in_reif(3, s, p); constraint set_in_reif(7, s, q); constraint bool_xor(p, q);"
+    model = parse(text + "solve satisfy;", "fzn")
+    three, seven = (model.named(f"s has {value}").items[0] for value in (3, 7))
+    assert set(variables_under(model.constraints)) == {three, seven}
 
 
 @pytest.mark.parametrize(
