@@ -35,7 +35,8 @@ from stages.nested.partial import PARTIAL_BITS
 
 _EQUATIONS = ("int_lin_eq", "bool_lin_eq")
 _FEW_USES = 2  # of a sum's variable: its definition, and one other
-_FEW_HOLES = 2
+_ARITHMETIC = ("abs", "min", "max", "mul", "div", "mod")
+_FEW_HOLES, _FEW_VALUES = 2, 16
 _LONG = 12  # items of an array, from which it pays to remember the array
 
 
@@ -221,7 +222,7 @@ class _Builder:
             narrower = unknown is self.items.objective and unknown.domain
             self.settled[call] = within(value, narrower) if narrower else TRUE
             return unknown.node
-        if unknown.node is None and (limits := self._limits_of_distance(unknown, value)):
+        if unknown.node is None and (limits := self._limits_alone(unknown, value)):
             unknown.node, self.settled[call] = value, limits
             return value
         if unknown.node is None:
@@ -230,17 +231,20 @@ class _Builder:
         self.settled[call] = equal(value, node)
         return node
 
-    def _limits_of_distance(self, unknown: Unknown, value: Expr) -> Expr | None:
+    def _limits_alone(self, unknown: Unknown, value: Expr) -> Expr | None:
         """MiniZinc states `abs(x - y) != 3` as a variable that lacks the 3, and that nothing else uses."""
         domain = unknown.domain
-        if value.op != "abs" or not domain or unknown.shown or self._uses[unknown] > 1:
+        if value.op not in _ARITHMETIC or not domain or not domain.size or not is_total(value):
             return None
-        if unknown is self.items.objective or not domain.size:
+        if unknown.shown or unknown is self.items.objective or self._uses[unknown] > 1:
             return None
         missing = Domain.between(value.lo, value.hi) - domain
         if missing.size <= _FEW_HOLES:
             return all_of([make("ne", (value, const(hole))) for hole in missing])
-        return None if domain.has_holes else within(value, domain)
+        # A limit on each side would have the function decomposed twice.
+        is_one_limit = value.op == "abs" or domain.lo <= value.lo or value.hi <= domain.hi
+        suits = domain.size <= _FEW_VALUES if domain.has_holes else is_one_limit
+        return within(value, domain) if suits else None
 
     def _may_replace(self, unknown: Unknown, value: Expr) -> bool:
         if value.contains & PARTIAL_BITS and not is_total(value):

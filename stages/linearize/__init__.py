@@ -15,6 +15,7 @@ from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, REIFIED, Rows
 from stages.linearize.categorical import tie_literals, tie_literals_separately
 from stages.linearize.disequalities import onto_values, split_disequalities
 from stages.linearize.picked_values import tie_picked_values
+from stages.linearize.shared_pairs import share_pairs
 from stages.linearize.shared_sums import share_sums
 from stages.settings import INDICATOR, Settings
 
@@ -24,6 +25,7 @@ def linearize(model: Model, settings: Settings) -> Model:
     _halve_reified(model)
     if settings.can.only_clauses and settings.cse:
         share_sums(model, settings.tuning)
+        share_pairs(model, settings.tuning)
     if settings.categorical:
         if settings.can.relaxation:
             tie_picked_values(model, settings.tuning)

@@ -6,7 +6,8 @@ from typing import Any
 from formats.flatzinc.reading.builtins import define, within
 from formats.flatzinc.reading.items import Call, Items, SetVariable
 from formats.reading.messages import error_at, quoted
-from formats.reading.nodes import all_of, any_of, equals
+from formats.reading.nodes import equals
+from stages.ir.algebra import all_of, any_of, iff, implies, negation
 from stages.ir.domain import Domain
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const, make
 from stages.ir.linear_form import domain_of
@@ -60,14 +61,6 @@ def _are_sets(*items: Any) -> bool:
     return all(type(item) in (SetVariable, Domain) for item in items)
 
 
-def _not(item: Expr) -> Expr:
-    return make("not", (item,))
-
-
-def _same(a: Expr, b: Expr) -> Expr:
-    return make("iff", (a, b))
-
-
 def _for_each_value(rule: Callable[..., Expr]) -> Callable[..., Expr]:
     return lambda *rows: all_of([rule(*members) for members in zip(*rows, strict=True)])
 
@@ -86,23 +79,23 @@ def _precedes(left: Exprs, right: Exprs, or_equal: bool) -> Expr:
     """
     before, more_left, more_right = TRUE if or_equal else FALSE, FALSE, FALSE
     for a, b in reversed(list(zip(left, right, strict=True))):
-        decided = any_of([all_of([a, more_right]), all_of([b, _not(more_left)])])
-        before = any_of([all_of([_same(a, b), before]), all_of([_not(_same(a, b)), decided])])
+        decided = any_of([all_of([a, more_right]), all_of([b, negation(more_left)])])
+        before = any_of([all_of([iff(a, b), before]), all_of([negation(iff(a, b)), decided])])
         more_left, more_right = any_of([a, more_left]), any_of([b, more_right])
     return before
 
 
 _ON_MEMBERS: dict[str, tuple[str, Callable[..., Expr]]] = {
-    "set_eq": ("BB", _for_each_value(_same)),
-    "set_ne": ("BB", lambda a, b: _not(_for_each_value(_same)(a, b))),
+    "set_eq": ("BB", _for_each_value(iff)),
+    "set_ne": ("BB", lambda a, b: negation(_for_each_value(iff)(a, b))),
     "set_lt": ("BB", lambda a, b: _precedes(a, b, or_equal=False)),
     "set_le": ("BB", lambda a, b: _precedes(a, b, or_equal=True)),
-    "set_subset": ("BB", _for_each_value(lambda a, b: make("implies", (a, b)))),
-    "set_superset": ("BB", _for_each_value(lambda a, b: make("implies", (b, a)))),
-    "set_union": ("BBB", _for_each_value(lambda a, b, c: _same(c, any_of([a, b])))),
-    "set_intersect": ("BBB", _for_each_value(lambda a, b, c: _same(c, all_of([a, b])))),
-    "set_diff": ("BBB", _for_each_value(lambda a, b, c: _same(c, all_of([a, _not(b)])))),
-    "set_symdiff": ("BBB", _for_each_value(lambda a, b, c: _same(c, _not(_same(a, b))))),
+    "set_subset": ("BB", _for_each_value(implies)),
+    "set_superset": ("BB", _for_each_value(lambda a, b: implies(b, a))),
+    "set_union": ("BBB", _for_each_value(lambda a, b, c: iff(c, any_of([a, b])))),
+    "set_intersect": ("BBB", _for_each_value(lambda a, b, c: iff(c, all_of([a, b])))),
+    "set_diff": ("BBB", _for_each_value(lambda a, b, c: iff(c, all_of([a, negation(b)])))),
+    "set_symdiff": ("BBB", _for_each_value(lambda a, b, c: iff(c, negation(iff(a, b))))),
 }
 for _name, (_parameters, _build) in _ON_MEMBERS.items():
     define(_OWN + _name, _parameters, _build)
