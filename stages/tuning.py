@@ -58,6 +58,7 @@ class Tuning(NamedTuple):
     table_boxes: int = 200_000  # products of sets of values, up to which a table is minimised as logic
     logic_columns: int = 6  # of two values each, from which that is tried
     arcs_of_shared_letter: int = 2  # in a layer of a diagram, from which values with the same arcs share them
+    arcs_per_selector: int = 16  # a diagram with more arcs for each row gives way to selectors, for PB
     elimination_clauses: int = 1_000_000  # up to which a circuit takes vertex elimination, not positions
     implied_different_nodes: int = 300  # up to which a circuit's walk has disequalities that it implies
     # A resource is checked at every time while its (task, time) cells are within `time_cells`, or within

@@ -33,10 +33,12 @@ def allowing(settings: Settings, domains: Domains, table: Table) -> Tuples:
     is_logic = pattern.sizes.count(2) >= settings.tuning.logic_columns
     if is_logic and not as_rows and table_encoding("implicates").encode(pattern, relation):
         return pattern
+    arcs = sum(len(layer.tails) for layer in relation.layers or ())
     name = "diagram"
     if as_rows:
-        arcs = sum(len(layer.tails) for layer in relation.layers or ())
         name = "selectors" if len(rows) <= arcs else "flow"
+    elif settings.can.rows and not table.has_stars and arcs > settings.tuning.arcs_per_selector * len(rows):
+        name = "selectors"
     table_encoding(name).encode(pattern, relation)
     return pattern
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from formats.flatzinc.reading.builtins import define, element, extreme, within
 from formats.reading.nodes import all_of, any_of, shifted
+from stages.catalogue.events import merge_exchange
 from stages.ir.arrays import integers
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
@@ -145,9 +146,13 @@ def _element_over(items: Exprs, indices: Exprs, index_sets: Sequence[Domain]) ->
 
 
 def _sorted(items: Exprs, ascending: Exprs) -> Expr:
-    """Of two equally long arrays, one is a permutation of the other if it has each value as often."""
+    """Through a sorting network. Counting each value is larger, and solves no better."""
     _paired(items, ascending)
-    same = [make("eq", (call("count", (items, x)), call("count", (ascending, x)))) for x in items]
+    wires = list(items)
+    for lefts, rights in merge_exchange(len(wires)):
+        for i, j in zip(lefts.tolist(), rights.tolist(), strict=True):
+            wires[i], wires[j] = (make(op, (wires[i], wires[j])) for op in ("min", "max"))
+    same = [make("eq", pair) for pair in zip(ascending, wires, strict=True)]
     return all_of([call("increasing", (ascending,)), *same])
 
 
