@@ -98,7 +98,7 @@ class Tuning(NamedTuple):
     equal_used_as_clauses: int = 32  # the same for `x = y`; past this, comparing bits is far smaller
     equal_used_as_rows: int = 16
     shared_sum_values: int = 1000  # the widest sum that gets one counter for all its bounds
-    pair_uses: int = 4  # short rows, from which two terms that they all have get a variable for their sum
+    pair_uses: int = 3  # short rows, from which two terms that they all have get a variable for their sum
     # In rows, x gets a literal for every value if it has at most `categorical_values`, or at most so
     # many for each value that is tested or for each of its ranges.
     categorical_values: int = 16

@@ -7,6 +7,7 @@ Rows and clauses refer to variables by number, so in a model that has them no va
 from collections.abc import Callable, Collection
 
 from stages.columns.gathering import gather
+from stages.ir.expr import TRUE
 from stages.ir.families import Family
 from stages.ir.model import Model
 from stages.ir.operators import mask
@@ -49,10 +50,8 @@ def presolve(model: Model, settings: Settings) -> Model:
     wants_sums = settings.decompositions == "auto" and (
         settings.can.unit_propagation or settings.can.relaxation
     )
-    if wants_sums and any(node.contains & _ABS for node in model.constraints):
-        from stages.presolve.distances import split_distances
-
-        split_distances(model)
+    if wants_sums:
+        _split_distances(model)
     # This comes first, since disequalities that are dropped as entailed would leave gaps in the cliques.
     if wants_sums and settings.positive and _has(model, ["ne"]):
         from stages.presolve.disequalities import merge_disequalities
@@ -77,12 +76,21 @@ def presolve(model: Model, settings: Settings) -> Model:
             break
     if may_replace:
         inline_definitions(model, tuning, settings.can.only_clauses)
+    if wants_sums:  # again, for those that had a variable
+        _split_distances(model)
     drop_dead_rows(model, tuning)
     if wants_sums and _has(model, _OF_RESOURCES):
         from stages.presolve.energy import bound_by_energy
 
         bound_by_energy(model, settings)
     return model
+
+
+def _split_distances(model: Model) -> None:
+    if any(node.contains & _ABS for node in (*model.constraints, model.objective or TRUE)):
+        from stages.presolve.distances import split_distances
+
+        split_distances(model)
 
 
 def _has(model: Model, operators: Collection[str]) -> bool:
