@@ -78,6 +78,10 @@ def presolve(model: Model, settings: Settings) -> Model:
         inline_definitions(model, tuning, settings.can.only_clauses)
     if wants_sums:  # again, for those that had a variable
         _split_distances(model)
+    if wants_sums and any(node.contains & mask("element") for node in model.roots()):
+        from stages.presolve.tested_lookups import look_up_tests
+
+        look_up_tests(model)
     drop_dead_rows(model, tuning)
     if wants_sums and _has(model, _OF_RESOURCES):
         from stages.presolve.energy import bound_by_energy

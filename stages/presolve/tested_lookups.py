@@ -1,0 +1,49 @@
+"""A lookup among variables that is only tested against a constant picks among the tests.
+
+    p or [x, y, z][i] == 3    becomes    p or [x == 3, y == 3, z == 3][i]
+
+That takes a clause for each item, where a result would take one for each item and value.
+"""
+
+from collections import defaultdict
+
+from stages.ir.algebra import element, simplified
+from stages.ir.expr import ConstantArray, Expr, operands
+from stages.ir.model import Model
+from stages.ir.operators import COMPARISONS, mask
+from stages.ir.walks import nodes_under
+from stages.nested.rewrite import rewriter
+
+_ELEMENT = mask("element")
+_MOST_TESTS = 2  # of one lookup. More do better to share its result.
+
+
+def look_up_tests(model: Model) -> None:
+    roots = model.roots()
+    users: defaultdict[Expr, list[Expr]] = defaultdict(list)
+    for node in nodes_under(roots, _ELEMENT):
+        for operand in operands(node, data=False):
+            if operand.op == "element" and not operand.boolean and type(operand.args[0]) is not ConstantArray:
+                users[operand].append(node)
+    tests = {
+        test: _on_each_item(test, lookup)
+        for lookup, found in users.items()
+        if len(found) <= _MOST_TESTS and all(_is_test(node) and node not in roots for node in found)
+        for test in found
+    }
+    if tests:
+        walk = rewriter(simplified, _ELEMENT, tests)
+        model.constraints = list(map(walk, model.constraints))
+        model.objective = model.objective and walk(model.objective)
+
+
+def _is_test(node: Expr) -> bool:
+    return node.op in COMPARISONS and "const" in (node.args[0].op, node.args[1].op)
+
+
+def _on_each_item(test: Expr, lookup: Expr) -> Expr:
+    items, shape, indices = lookup.args
+    tests = [
+        simplified(test.op, tuple([item if side is lookup else side for side in test.args])) for item in items
+    ]
+    return element(tests, shape, indices)
