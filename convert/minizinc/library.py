@@ -6,6 +6,8 @@ MiniZinc wants a file for each predicate and another for its reified form, so th
 import re
 from collections.abc import Iterator
 
+from convert.minizinc.decompositions import DECOMPOSITIONS
+
 # In a parameter list, a capital stands for one of these types.
 _TYPES = {
     "X": "array[int] of var int",
@@ -70,6 +72,8 @@ _REWRITTEN = {
     "bin_packing_load": ("X: load, X: bin, C: size", "bin_packing(load, bin, size, cp_convert_first(load))"),
     "maximum_arg_int": ("X: x, V: place", "argmax(x, cp_convert_first(x), place)"),
     "minimum_arg_int": ("X: x, V: place", "argmin(x, cp_convert_first(x), place)"),
+    "maximum_arg_bool": ("B: x, V: place", "argmax(x, cp_convert_first(x), place)"),
+    "minimum_arg_bool": ("B: x, V: place", "argmin(x, cp_convert_first(x), place)"),
     "cumulative_opt": (
         "O: start, X: duration, X: demand, V: capacity",
         f"cumulative_optional({_STARTS}, duration, demand, capacity, {_OCCURS})",
@@ -85,7 +89,14 @@ _REWRITTEN = {
         for name, kind in (("float", "float"), ("var_float", "var float"))
     },
 }
-_FILE_NAMES = {"maximum_arg_int": "arg_max_int", "minimum_arg_int": "arg_min_int"}
+_FILE_NAMES = {
+    f"{end}imum_arg_{kind}": f"arg_{end}_{kind}" for end in ("min", "max") for kind in ("int", "bool")
+}
+# The automata whose symbols are a range, by file: its predicates, the one of `_OWN`, and the type of a cell.
+_ON_RANGES = {
+    "regular_set": (("regular_set", "regular"), "regular", "int"),
+    "regular_nfa_set": (("regular_nfa",), "regular_nfa", "set of int"),
+}
 
 _OWN = {
     "table_int": "X: x, C: rows",
@@ -147,7 +158,13 @@ def library_files() -> Iterator[tuple[str, str]]:
     for name, (parameters, call) in ({name: (p, "") for name, p in _WHOLE.items()} | _REWRITTEN).items():
         stem = f"fzn_{_FILE_NAMES.get(name, name)}"
         files[f"{stem}.mzn"], files[f"{stem}_reif.mzn"] = _both_forms(f"fzn_{name}", parameters, call)
-    for name, text in files.items():
+    for stem, (names, own, cell) in _ON_RANGES.items():
+        parameters = f"X: x, N: states, S: symbols, array[int, int] of {cell}: next, N: start, S: final"
+        word = "[symbol + 1 - min(symbols) | symbol in x]"
+        call = f"{own}({word}, states, card(symbols), array1d(next), start, final)"
+        forms = zip(*[_both_forms(f"fzn_{name}", parameters, call) for name in names], strict=True)
+        files[f"fzn_{stem}.mzn"], files[f"fzn_{stem}_reif.mzn"] = map("".join, forms)
+    for name, text in (files | DECOMPOSITIONS).items():
         yield name, re.sub(r"\b([A-Z]):", lambda found: f"{_TYPES[found[1]]}:", text.lstrip())
 
 

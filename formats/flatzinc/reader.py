@@ -25,12 +25,14 @@ from formats.flatzinc.reading.syntax import items_of
 from formats.flatzinc.reading.trailer import Trailer, trailer_of
 from formats.reading.nodes import all_of, shifted
 from formats.reading.unbounded import NOTHING_ASSUMED, Assumptions
+from stages.ir.algebra import simplified
 from stages.ir.domain import BOOL, Domain
 from stages.ir.errors import ConvertError
-from stages.ir.expr import TRUE, Expr, const, make
+from stages.ir.expr import HAS_VARIABLE, TRUE, Expr, const, make
 from stages.ir.limits import Limits
 from stages.ir.linear_form import domain_of
 from stages.ir.model import Declaration, Definition, Model
+from stages.ir.operators import COMPARISONS
 from stages.nested.partial import PARTIAL_BITS
 
 _EQUATIONS = ("int_lin_eq", "bool_lin_eq")
@@ -214,6 +216,8 @@ class _Builder:
         call = unknown.call
         assert call
         value = self._applied(call, unknown)
+        if value.op in COMPARISONS and not value.contains & (HAS_VARIABLE | PARTIAL_BITS):
+            value = simplified(value.op, value.args)  # of variables that turned out to be constants
         if value.depth > self.limits.depth:
             self.limits.check("depth", value.depth, "levels of definitions")
         if unknown.node is None and self._may_replace(unknown, value):

@@ -8,7 +8,7 @@ import numpy as np
 from stages.ir.arrays import Array, distinct
 from stages.ir.expr import HAS_VARIABLE, TRUE, Expr, Var, operands
 from stages.ir.families import INTEGER, Family
-from stages.ir.linear_form import linear_form, solved_for
+from stages.ir.linear_form import linear_form, solved_for, view_of
 from stages.ir.model import Model
 from stages.ir.operators import SUMS
 from stages.ir.variables import ALWAYS
@@ -105,8 +105,14 @@ def determined(model: Model, equations: Equations, given: Collection[int], round
     """By number: whether equations fix the variable, in so many steps, once the given ones are fixed."""
     known = np.zeros(model.variables.end, dtype=bool)
     known[[ALWAYS, *given]] = True
-    lone = [(z.number, value) for z, (_, value) in equations.items() if not known[z.number]]
-    inputs = [(number, [x.number for x in variables_under([value])]) for number, value in lone]
+    lone = [(z.number, [value]) for z, (_, value) in equations.items() if not known[z.number]]
+    lone += [
+        (x.number, value)
+        for node in model.constraints
+        for x, value in _results_of(node)
+        if not known[x.number]
+    ]
+    inputs = [(number, [x.number for x in variables_under(values)]) for number, values in lone]
     columns = [
         (defined, family.with_template(value).variable_numbers())
         for family, defined, value in defining_families(model)
@@ -120,6 +126,15 @@ def determined(model: Model, equations: Equations, given: Collection[int], round
         if np.count_nonzero(known) == before:
             break
     return known
+
+
+def _results_of(constraint: Expr) -> list[tuple[Var, list[Expr]]]:
+    """The variables that a global fixes, each with the items that it takes for that."""
+    if constraint.op in ("bin_packing", "gcc", "gcc_closed"):
+        sides = [(constraint.args[2], constraint.args[0])]
+    else:
+        sides = [constraint.args, constraint.args[::-1]] if constraint.op == "inverse" else []
+    return [(view[1], list(items)) for results, items in sides for view in map(view_of, results) if view]
 
 
 def any_in_families(model: Model, variables: Collection[Var]) -> bool:

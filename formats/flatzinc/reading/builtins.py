@@ -67,6 +67,8 @@ def equal(value: Expr, result: Expr) -> Expr:
         same = make("eq", (result, value))
     elif result.op == "const":
         same = value if result is TRUE else make("not", (value,))
+    elif value.op == "const":
+        same = result if value is TRUE else make("not", (result,))
     else:
         same = make("iff", (result, value))
     if not value.boolean or is_total(value):
