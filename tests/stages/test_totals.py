@@ -6,9 +6,11 @@ from random import Random
 import pytest
 
 import convert
+from stages import waterfall
 from stages.capabilities import MIP, PB, SAT
 from stages.ir.domain import Domain
 from stages.ir.expr import FALSE
+from stages.settings import Settings
 from stages.tuning import Tuning
 from tests.support.brute_force import brute_force
 from tests.support.staging import helpers_of, operators_in, staged
@@ -40,6 +42,17 @@ def test_a_total_stays_if_it_has_two_limits_or_another_use(other):
 )
 def test_a_total_whose_equation_comes_twice_loses_no_solution(constraints):
     assert staged("presolve", {**PARTS, "z": "0..9"}, *constraints).constraints != [FALSE]
+
+
+@pytest.mark.parametrize(
+    "fixing",
+    ["bin_packing([x, y], [2, 1], [v, w])", "gcc([x, y], [0, 1], [v, w])", "inverse([x, y], [v, w])"],
+)
+def test_an_output_dissolves_if_a_global_fixes_its_parts_from_the_other_outputs(fixing):
+    variables = {"x": "0..1", "y": "0..1", "v": "0..3", "w": "0..3", "z": "0..99"}
+    data = {"variables": variables, "constraints": [fixing, "z == 5 * v + 2 * w"], "minimize": "z"}
+    model = waterfall.run_stage("presolve", model_of(data | {"output": ["x", "y", "z"]}), Settings(SAT))
+    assert "z" in model.definitions
 
 
 def test_the_parts_of_an_objective_dissolve_after_it():

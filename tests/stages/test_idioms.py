@@ -1,0 +1,127 @@
+"""Ways of saying things that have forms of their own. `staged` holds each form against brute force."""
+
+from itertools import combinations, product
+
+import pytest
+
+from stages.capabilities import MIP, PB, SAT
+from stages.ir.operators import mask
+from stages.tuning import Tuning
+from tests.support.staging import helpers_of, operators_in, staged, unchecked
+
+TOGETHER = Tuning(family_members=2)
+XYZ = dict.fromkeys("xyz", "0..4")
+
+
+def array(length, domain):
+    return {"shape": [length], "domain": domain}
+
+
+def clauses(variables, *constraints, **settings):
+    return len(unchecked("clausify", variables, *constraints, can=SAT, presolve=True, **settings).clauses)
+
+
+def test_the_diagonals_of_the_queens_are_found_behind_distances():
+    rules = [f"abs(q[{i}] - q[{j}]) != {j - i}" for i, j in combinations(range(20), 2)]
+    model = unchecked("presolve", {"q": array(20, "1..20")}, *rules, can=MIP)
+    assert [node.op for node in model.constraints] == ["alldifferent"] * 2
+
+
+@pytest.mark.parametrize("tuning", [Tuning(), TOGETHER], ids=["lone", "family"])
+@pytest.mark.parametrize("limit", ["!= 2", "> 1", ">= 3", "< 2", "<= 1"])
+def test_a_limit_on_a_distance_leaves_no_abs(limit, tuning):
+    rules = [f"abs({pair}) {limit}" for pair in ("x - y", "y - z")]
+    assert "abs" not in operators_in(staged("presolve", XYZ, *rules, can=SAT, tuning=tuning).with_members())
+
+
+def test_a_distance_always_differs_from_a_negative_number():
+    rules = ["abs(x - y) != -1", "abs(y - z) != 1"]
+    assert staged("presolve", XYZ, *rules, can=SAT, tuning=TOGETHER).constraint_count == 2
+
+
+@pytest.mark.parametrize(
+    ("objective", "is_kept"),
+    [("3 * (abs(x - y) <= 1) + (2 < abs(y - z))", False), ("(abs(x - y) <= 1) + 2 * (abs(x - y) > 2)", True)],
+)
+def test_a_soft_limit_on_a_distance_is_split_unless_the_distance_is_shared(objective, is_kept):
+    model = staged("presolve", XYZ, objective={"minimize": objective}, can=SAT)
+    assert bool(model.objective.contains & mask("abs")) == is_kept
+
+
+@pytest.mark.parametrize("can", [SAT, PB, MIP])
+@pytest.mark.parametrize("limit", ["> 1", "<= 1", "== 1", "== 3", "> 2"])
+def test_nvalue_at_an_end_of_its_range_is_no_sum(limit, can):
+    model = staged("decompose", XYZ, f"nvalue([x, y, z]) {limit}", can=can)
+    assert "sum" not in operators_in(model)
+
+
+def test_multiples_of_one_product_share_it():
+    model = staged("decompose", XYZ, "(3 * x) * y + z >= 4", "x * (y * 2) - z <= 13", can=SAT)
+    alone = unchecked("decompose", XYZ, "3 * (x * y) + z >= 4", "2 * (x * y) - z <= 13", can=SAT)
+    assert len(helpers_of(model)) == len(helpers_of(alone))
+
+
+def test_a_square_is_found_under_a_switch():
+    variables = {"p": "bool", "x": "0..60", "r": "0..3600"}
+    assert clauses(variables, "(p * x) * x == r") < 1.1 * clauses(variables, "p * (x * x) == r")
+
+
+def test_a_test_for_a_divisor_takes_no_remainder():
+    staged("decompose", XYZ, "x % 2 == 0 or y // 2 == 1 or z % 3 > 0", can=SAT)
+    tests = " + ".join(f"(n % {divisor} == 0)" for divisor in range(2, 100))
+    assert clauses({"n": "1..1000"}, f"{tests} >= 20") < 15_000
+
+
+def test_a_given_remainder_is_one_row():
+    assert len(staged("flatten", XYZ, "(x + 3 * y + z) % 7 == 2", can=MIP).rows) == 1
+
+
+@pytest.mark.parametrize(("can", "last"), [(MIP, "linearize"), (PB, "int2bool"), (SAT, "clausify")])
+def test_evenly_spaced_values_take_nothing_for_each_hole(can, last):
+    def size(values):
+        variables = {"x": list(range(-3, 5 * values, 5)), "y": "0..99999", "z": "0..99999"}
+        model = unchecked(last, variables, "x + y == 3 * z", can=can)
+        return len(model.rows) + len(model.clauses)
+
+    assert size(10_000) < 2 * size(100)
+    few = {"x": [-3, 2, 7, 12, 17], "y": "0..3"}
+    encoding = "auto" if can is MIP else "log"
+    staged(
+        last, few, "x + y >= 4 or x == -3", can=can, int_encoding=encoding, tuning=Tuning(strided_values=2)
+    )
+
+
+def test_the_end_of_a_box_is_added_up_once():
+    def boxes(count, last):
+        variables = {"x": array(count, f"0..{last}"), "w": array(count, "1..2" if count < 4 else "1..6")}
+        pairs = combinations(range(count), 2)
+        return variables, *[f"x[{i}] + w[{i}] <= x[{j}] or x[{j}] + w[{j}] <= x[{i}]" for i, j in pairs]
+
+    assert clauses(*boxes(12, 30)) < 0.5 * clauses(*boxes(12, 30), tuning=Tuning(pair_uses=99))
+    model = staged("linearize", *boxes(3, 3), can=SAT, tuning=Tuning(pair_uses=2))
+    assert sorted(model.rows.joined().lengths.tolist()) == [2] * 6 + [3] * 3
+
+
+def test_a_lookup_that_is_only_tested_has_no_result():
+    staged("decompose", XYZ | {"i": "0..2"}, "x == 1 or [x, y, z][i] == 3", can=SAT, presolve=True)
+    variables = {"a": array(20, "0..19"), "i": "0..19", "p": "bool"}
+    one, two = (clauses(variables, rule) for rule in ("p or a[i] == 3", "p or a[i] == 3 or a[i] + i == 5"))
+    assert one < 0.7 * two
+
+
+@pytest.mark.parametrize(
+    ("rule", "most"), [("s or a[i]", 4), ("a[i] -> s", 4), ("s <-> a[i]", 10)], ids=["+", "-", "both"]
+)
+def test_a_lookup_of_truths_is_plain_clauses_in_each_polarity(rule, most):
+    variables = {"a": array(4, "bool"), "i": "0..3", "s": "bool"}
+    assert len(staged("flatten", variables, rule, can=SAT).clauses) <= most
+
+
+def test_a_wide_table_that_no_diagram_shortens_takes_selectors_in_rows():
+    words = list(product(range(2), repeat=5))
+    rows = [
+        [sum(word[k] << place for place, k in enumerate(c)) for c in product(range(5), repeat=2)]
+        for word in words
+    ]
+    model = unchecked("decompose", {"x": array(25, "0..3")}, {"table": ["x", rows]}, can=PB)
+    assert (len(model.clauses), len(model.rows)) == (0, 1 + 25 * 4)
