@@ -7,14 +7,14 @@ each value, or a bare comparison.
 """
 
 from dataclasses import replace
-from functools import partial
 from itertools import combinations
 
 import numpy as np
 
 from stages.flat.normalize import extremes
-from stages.ir.arrays import Array, classes_of, offsets_of, reduce_segments, windows
+from stages.ir.arrays import Array, classes_of, offsets_of, windows
 from stages.ir.domain import Domain
+from stages.ir.domain_table import DomainTable
 from stages.ir.model import Model
 from stages.ir.rows import EQUAL, RowBlock, Rows
 from stages.ir.variables import ALWAYS
@@ -26,27 +26,29 @@ _HEAVIEST = 1 << 20  # weight of a term that is shared
 def share_pairs(model: Model, tuning: Tuning) -> None:
     """The rows are normal. One of four terms may lose two pairs in turn."""
     for length in (4, 3):
-        if model.rows.any(partial(_suits, length=length, model=model)):
-            _share_in(model, length, tuning)
+        rows = model.rows.joined()
+        places = _suitable(rows, length, model.variables.table())
+        if len(places) > 1:
+            _share_in(model, rows, places, tuning)
 
 
-def _suits(rows: RowBlock, length: int, model: Model) -> Array:
-    suits: Array = rows.lengths == length
-    if suits.any():
-        domains = model.variables.table()
-        is_wide = (domains.size > 2).take(domains.kinds.take(rows.variables))
-        suits &= reduce_segments(np.logical_or, is_wide, rows.lengths)
-        suits &= reduce_segments(np.maximum, np.abs(rows.weights), rows.lengths) <= _HEAVIEST
-    return suits
+def _suitable(rows: RowBlock, length: int, domains: DomainTable) -> Array:
+    """The places of the rows of this length that have an integer."""
+    places = np.flatnonzero(rows.lengths == length)
+    numbers, weights = _terms_of(rows, places, length)
+    has_integer = (domains.size > 2).take(domains.kinds.take(numbers)).any(axis=1)
+    suitable: Array = places[has_integer & (np.abs(weights) <= _HEAVIEST).all(axis=1)]
+    return suitable
 
 
-def _share_in(model: Model, length: int, tuning: Tuning) -> None:
-    rows, domains = model.rows.joined(), model.variables.table()
-    places = np.flatnonzero(_suits(rows, length, model))
+def _terms_of(rows: RowBlock, places: Array, length: int) -> tuple[Array, Array]:
     starts = offsets_of(rows.lengths)[places]
-    numbers, weights = (
-        windows(part, starts, length).astype(np.int64) for part in (rows.variables, rows.weights)
-    )
+    return windows(rows.variables, starts, length), windows(rows.weights, starts, length)
+
+
+def _share_in(model: Model, rows: RowBlock, places: Array, tuning: Tuning) -> None:
+    domains, length = model.variables.table(), int(rows.lengths[places[0]])
+    numbers, weights = (part.astype(np.int64) for part in _terms_of(rows, places, length))
     sizes = np.minimum(domains.size, 2**31).astype(float)[domains.kinds[numbers]]
     # With the pair that most rows have moved to the front.
     order = _most_shared(numbers, weights, sizes)

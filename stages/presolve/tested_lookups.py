@@ -6,6 +6,8 @@ That takes a clause for each item, where a result would take one for each item a
 """
 
 from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
 
 from stages.ir.algebra import element, simplified
 from stages.ir.expr import ConstantArray, Expr, operands
@@ -16,6 +18,7 @@ from stages.nested.rewrite import rewriter
 
 _ELEMENT = mask("element")
 _MOST_TESTS = 2  # of one lookup. More do better to share its result.
+_Testers = Callable[[str, int, Expr], Callable[[Expr], Expr]]
 
 
 def look_up_tests(model: Model) -> None:
@@ -25,8 +28,9 @@ def look_up_tests(model: Model) -> None:
         for operand in operands(node, data=False):
             if operand.op == "element" and not operand.boolean and type(operand.args[0]) is not ConstantArray:
                 users[operand].append(node)
+    testers = cache(_tester)
     tests = {
-        test: _on_each_item(test, lookup)
+        test: _on_each_item(test, lookup, testers)
         for lookup, found in users.items()
         if len(found) <= _MOST_TESTS and all(_is_test(node) and node not in roots for node in found)
         for test in found
@@ -41,9 +45,12 @@ def _is_test(node: Expr) -> bool:
     return node.op in COMPARISONS and "const" in (node.args[0].op, node.args[1].op)
 
 
-def _on_each_item(test: Expr, lookup: Expr) -> Expr:
+def _on_each_item(test: Expr, lookup: Expr, testers: _Testers) -> Expr:
     items, shape, indices = lookup.args
-    tests = [
-        simplified(test.op, tuple([item if side is lookup else side for side in test.args])) for item in items
-    ]
-    return element(tests, shape, indices)
+    side = test.args.index(lookup)
+    return element(list(map(testers(test.op, side, test.args[1 - side]), items)), shape, indices)
+
+
+def _tester(op: str, side: int, constant: Expr) -> Callable[[Expr], Expr]:
+    """It remembers each item's test, since many lookups have the same items."""
+    return cache(lambda item: simplified(op, (constant, item) if side else (item, constant)))
