@@ -146,14 +146,17 @@ def _element_over(items: Exprs, indices: Exprs, index_sets: Sequence[Domain]) ->
 
 
 def _sorted(items: Exprs, ascending: Exprs) -> Expr:
-    """Through a sorting network. Counting each value is larger, and solves no better."""
+    """With no more values than items, both arrays have each as often. Otherwise a network sorts the items."""
     _paired(items, ascending)
-    wires = list(items)
-    for lefts, rights in merge_exchange(len(wires)):
-        for i, j in zip(lefts.tolist(), rights.tolist(), strict=True):
-            wires[i], wires[j] = (make(op, (wires[i], wires[j])) for op in ("min", "max"))
-    same = [make("eq", pair) for pair in zip(ascending, wires, strict=True)]
-    return all_of([call("increasing", (ascending,)), *same])
+    values, wires = Domain.union((x.lo, x.hi) for x in (*items, *ascending)), list(items)
+    if values.size <= len(items):
+        same = [(call("count", (items, value)), call("count", (ascending, value))) for value in values]
+    else:
+        for lefts, rights in merge_exchange(len(wires)):
+            for i, j in zip(lefts.tolist(), rights.tolist(), strict=True):
+                wires[i], wires[j] = (make(op, (wires[i], wires[j])) for op in ("min", "max"))
+        same = list(zip(ascending, wires, strict=True))
+    return all_of([call("increasing", (ascending,)), *[make("eq", pair) for pair in same]])
 
 
 def _first_that_holds(conditions: Exprs, values: Exprs) -> Expr:

@@ -118,6 +118,7 @@ CASES = {
     "ortools_array_var_int_element2d(a,b,1..2,1..3,[0,1,2,3,1,0],c)": "item(b, item(a, ROWS) or []) == c",
     "gecode_member_int([a,b],c)": "c in (a, b)",
     "fzn_sort([c,2,a,-1,b,a],[-1,0,0,1,b,2])": "sorted([c, 2, a, -1, b, a]) == [-1, 0, 0, 1, b, 2]",
+    "fzn_sort([c,3,a,b],[-1,a,2,3])": "sorted([c, 3, a, b]) == [-1, a, 2, 3]",
     "fzn_sort([a,1,b],[c,c,2])": "sorted([a, 1, b]) == [c, c, 2]",
     "gecode_cumulatives([a,b],[1,2],[1,2],c)": "c >= 2 + (b <= a < b + 2)",
     "gecode_schedule_cumulative_optional([a,b],[1,2],[1,2],[p,true],2)": "not (p and b <= a < b + 2)",
