@@ -22,6 +22,7 @@ from stages.settings import INDICATOR, Settings
 
 def linearize(model: Model, settings: Settings) -> Model:
     model = model.copy()
+    normalize(model, settings.tuning)  # the rows of a stage file may have been edited
     _halve_reified(model)
     if settings.can.only_clauses and settings.cse:
         share_sums(model, settings.tuning)
