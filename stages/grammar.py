@@ -9,6 +9,7 @@ import numpy as np
 
 from stages.catalogue import OPERATORS
 from stages.flat.integers import integers_of, occurring
+from stages.ir.arrays import owners_of
 from stages.ir.expr import Expr, operands
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.operators import CORE, PARTIAL, mask
@@ -81,6 +82,21 @@ def _flat(model: Model, settings: Settings) -> Iterator[Offence]:
         core = root.args[1] if named else root
         if root is model.objective or core.op in CORE or core.depth != 1:
             yield origin, f"`{root.op}` is not flat" if root.args else "it is not yet a clause or a cost"
+    if "flatten" in model.stages:  # a solver file's rows are as they came, and `flatten` takes any
+        yield from _unusual_terms(model)
+
+
+def _unusual_terms(model: Model) -> Iterator[Offence]:
+    """Only an edit leaves these. The later stages and the writers count on there being none."""
+    if model.rows.normal == len(model.rows):
+        return
+    rows = model.rows.joined()
+    owners = owners_of(rows.lengths).astype(np.int64)
+    keys = np.sort(owners << 32 | np.abs(rows.variables))
+    unusual = np.zeros(len(rows), dtype=bool)
+    unusual[owners[(rows.variables <= ALWAYS) | (rows.weights == 0)]] = True
+    unusual[keys[1:][keys[1:] == keys[:-1]] >> 32] = True
+    yield from _rows_where(model, unusual, "a row has a negated or constant term, or a variable twice")
 
 
 def _rows_where(model: Model, offending: np.ndarray, fault: str) -> Iterator[Offence]:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from convert.compiling.pipeline import convert_model, run_stage
 from stages import waterfall
 from stages.capabilities import MIP, SAT
 from stages.ir.rows import AT_MOST, DIFFERENT
@@ -9,6 +10,7 @@ from stages.ir.variables import ALWAYS
 from stages.settings import Settings
 from tests.support.stage_solver import meaning_after_stage
 from tests.support.staging import rows_of, staged, unchecked
+from tests.support.trials import model_of, through_file
 
 
 def heaviest_in_inequalities(greatest):
@@ -33,3 +35,18 @@ def test_rows_that_an_edit_left_out_of_normal_form_keep_their_meaning(can):
         model.rows.add([x, y, -p], [0, 0, 1], AT_MOST, bound, ALWAYS, 0)
     after = waterfall.run_stage("linearize", model, Settings(can))
     assert meaning_after_stage(after) == meaning_after_stage(model)
+
+
+@pytest.mark.parametrize(
+    ("format", "last"), [("lp", "linearize"), ("opb", "int2bool"), ("knf", "clausify"), ("fzn", "flatten")]
+)
+@pytest.mark.parametrize(
+    "variables", [[2, -3, 4], [2, 2, 3], [ALWAYS, 2, 3]], ids=["not", "twice", "constant"]
+)
+def test_an_edit_after_the_last_stage_gives_the_file_of_the_row_that_it_means(format, last, variables):
+    def text(stage):
+        model = run_stage(stage, model_of({"variables": dict.fromkeys("pqs", "bool")}), format)
+        model.rows.add(variables, [1, 1, 1], AT_MOST, 1, ALWAYS, 0)
+        return b"".join(convert_model(through_file(model), format).file.chunks)
+
+    assert text(last) == text("safen")
