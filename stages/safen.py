@@ -5,8 +5,11 @@ condition that the two agree joins the nearest Boolean expression. Where that ex
 anyway, the two are simply equal.
 """
 
+import numpy as np
+
 from stages.columns.gathering import admit_families
 from stages.ir.algebra import all_of, eq, iff, ite, ne, within
+from stages.ir.arrays import distinct
 from stages.ir.domain import BOOL, Domain
 from stages.ir.expr import FALSE, TRUE, Expr, Var, const, make, mapped_args
 from stages.ir.linear_form import domain_of
@@ -102,14 +105,19 @@ class Safener:
         definitions = model.definitions
         model.output = model.output_names
         model.definitions = {}
-        shown: list[int] = []
+        shown: list[int] = []  # single variables
+        arrays = []
         for name in model.output:
             if name in model.declared:
-                shown += model.declared[name].numbers
+                shape, first = declaration = model.declared[name]
+                if shape:
+                    arrays.append(np.arange(first, declaration.numbers.stop))
+                else:
+                    shown.append(first)
             else:
                 items = [self._pinned(item, shown) for item in definitions[name].items]
                 model.definitions[name] = Definition(definitions[name].shape, tuple(items))
-        model.shown = sorted(set(shown))
+        model.shown = distinct(np.concatenate([np.array(shown, dtype=np.int64), *arrays]))
 
     def _pinned(self, item: Expr, shown: list[int]) -> Expr:
         self.origin = -self.model.variables.end

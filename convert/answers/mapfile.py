@@ -18,7 +18,7 @@ from convert.sources import relative_path
 from convert.targets.target import Target
 from formats.io.files import read_text
 from formats.models import parse
-from formats.writing import numbering
+from formats.writing.numbering import Numbering
 from formats.writing.solver_file import SolverFile
 from stages.ir.arrays import Array, distinct
 from stages.ir.domain import Domain
@@ -27,7 +27,7 @@ from stages.ir.errors import BadInput
 from stages.ir.expr import CONSTANT_LEAVES, Expr, is_truth
 from stages.ir.limits import Limits
 from stages.ir.model import Model, Source
-from stages.ir.occurrence import named
+from stages.ir.occurrence import named, shown
 from stages.ir.operators import mask
 from stages.ir.walks import nodes_under
 
@@ -89,7 +89,7 @@ class FileMap:
     goal: Goal | None
     bound: float | None  # the user's --bound
     model: Model  # only its variables, names, definitions and source matter
-    places: dict[str, Places]  # by carrier: "" for a variable that is itself in the file
+    place_columns: dict[str, dict[str, Any]]  # `places` as lists or arrays, by the names in a map file
     nonlinear: bool | None = None  # for smt2 with an objective; a map may leave it to the user's model
 
     @staticmethod
@@ -103,6 +103,14 @@ class FileMap:
         nonlinear = is_nonlinear(model) if goal and target.format == "smt2" else None
         bound = model.options.get("bound")
         return FileMap(target.format, len(file.columns), file.names, goal, bound, model, places, nonlinear)
+
+    @cached_property
+    def places(self) -> dict[str, Places]:
+        """By carrier: "" for a variable that is itself in the file."""
+        return {
+            name.replace("itself", ""): Places(**{key: _listed(part) for key, part in parts.items()})
+            for name, parts in self.place_columns.items()
+        }
 
     def variables_from(self, values: dict[int, int]) -> dict[int, int]:
         """The value of each variable that the user's names depend on, from those of the file."""
@@ -141,8 +149,12 @@ class FileMap:
 
 def columns_apart(model: Model, file: SolverFile) -> list[int]:
     """The file's variables whose values tell apart the solutions on the output names."""
-    apart = numbering.Numbering(model).carriers(numbering.shown(model))
+    apart = Numbering(model).carriers(shown(model))
     return [place + 1 for place in np.flatnonzero(apart[file.columns]).tolist()]
+
+
+def _listed(part: Any) -> Any:
+    return part.tolist() if isinstance(part, np.ndarray) else part
 
 
 def _length(carrier: str, domain: Domain) -> int:
@@ -178,7 +190,7 @@ def _needed(model: Model) -> Array:
     return np.flatnonzero(named(model))
 
 
-def _places(model: Model, file: SolverFile, variables: Array) -> dict[str, Places]:
+def _places(model: Model, file: SolverFile, variables: Array) -> dict[str, dict[str, Any]]:
     """Where each variable is in the file. The Booleans of a block are consecutive there too."""
     column_of = np.zeros(model.variables.end, dtype=np.int32)
     column_of[file.columns] = np.arange(1, len(file.columns) + 1)
@@ -188,7 +200,8 @@ def _places(model: Model, file: SolverFile, variables: Array) -> dict[str, Place
         blocks = model.encodings.of(variables[carriers == carrier])
         columns = column_of[blocks.carrier_firsts()]
         parts = (blocks.numbers, columns, blocks.width, blocks.offset)[: 4 if carrier == BITS else 2]
-        places[CARRIERS[carrier]] = Places(*[part[columns > 0].tolist() for part in parts])
+        present = dict(zip(Places._fields, [part[columns > 0] for part in parts], strict=False))
+        places[CARRIERS[carrier] or "itself"] = {key: present.get(key, ()) for key in Places._fields}
     return places
 
 
@@ -208,7 +221,7 @@ def map_text(key: FileMap, fingerprint: Fingerprint, folder: str) -> Iterator[by
         "objective": goal or None,
         "bound": key.bound,
         **({} if key.nonlinear is None else {"nonlinear": key.nonlinear}),
-        "places": {carrier or "itself": places._asdict() for carrier, places in key.places.items()},
+        "places": key.place_columns,
         "source": source and source._asdict(),
     }
     yield b"{\n"
@@ -221,9 +234,9 @@ def map_text(key: FileMap, fingerprint: Fingerprint, folder: str) -> Iterator[by
 
 def _compact(part: Any) -> bytes:
     try:
-        return orjson.dumps(part)
+        return orjson.dumps(part, option=orjson.OPT_SERIALIZE_NUMPY)
     except orjson.JSONEncodeError:  # a number past 64 bits, or a file's name that is not UTF-8
-        return json.dumps(part, separators=(",", ":")).encode()
+        return json.dumps(part, separators=(",", ":"), default=_listed).encode()
 
 
 def _names_text(model: Model) -> Iterator[bytes]:
@@ -253,10 +266,9 @@ def _map_of(data: Any, path: str, limits: Limits | None) -> tuple[FileMap, Finge
     if data["map"] > VERSION:
         cause = f"the map has version {data['map']}, and this program reads up to {VERSION}"
         raise BadInput(cause, "upgrade cp-convert", file=path)
-    places = {name.replace("itself", ""): Places(**part) for name, part in data["places"].items()}
     model = replace(parse(json.dumps(data["model"]), "json", limits), source=Source(**data["source"]))
     goal = data["objective"] and Goal(**data["objective"])
-    nonlinear = data.get("nonlinear")
+    places, nonlinear = data["places"], data.get("nonlinear")
     key = FileMap(data["format"], data["count"], data["names"], goal, data["bound"], model, places, nonlinear)
     numbers = [
         data["map"],

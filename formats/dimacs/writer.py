@@ -12,11 +12,12 @@ from formats.io.bulk_text import PIECE, Items, joined, lines, numerals, pieces, 
 from formats.writing import magnitudes
 from formats.writing.dialect import CLASSIC, CNF_PLUS, SHOW_AFTER_HEADER, Dialect
 from formats.writing.linear_rows import cost_of, minimizing_sign
-from formats.writing.numbering import Numbering, shown
+from formats.writing.numbering import Numbering
 from formats.writing.solver_file import SolverFile
 from stages.ir.arrays import Array, sum_segments
 from stages.ir.clauses import ClauseBlock, Clauses
 from stages.ir.model import OBJECTIVE, Model
+from stages.ir.occurrence import shown
 from stages.ir.rows import RowBlock
 from stages.ir.variables import ALWAYS
 

@@ -120,7 +120,7 @@ class StageReader:
             self._model.row_places[_origin(key)] = places
 
     def _read_shown(self, item: Any) -> None:
-        self._model.shown = self._numbers(item).tolist()
+        self._model.shown = self._numbers(item)
 
     def _read_scale(self, item: Any) -> None:
         if type(item) is not int or item < 1:

@@ -190,7 +190,7 @@ class _Writer:
         if model.origin_names or turns:
             yield "origin_names", _json(model.origin_names | turns)
         if model.shown is not None:
-            yield "shown", column_chunks(np.array(model.shown, dtype=np.int64))
+            yield "shown", column_chunks(model.shown)
         if self._layouts:
             yield "layouts", _json(self._layouts)
         if model.row_places:

@@ -7,7 +7,7 @@ import numpy as np
 from stages.ir.arrays import Array, ranges_from
 from stages.ir.expr import Var
 from stages.ir.model import Model
-from stages.ir.occurrence import literals_in, marked, named, reported
+from stages.ir.occurrence import literals_in, marked, reported
 from stages.ir.variables import ALWAYS
 
 
@@ -60,8 +60,3 @@ class Numbering:
 
 def numbers_of(variables: Iterable[Var]) -> Array:
     return np.array([variable.number for variable in variables], dtype=np.int32)
-
-
-def shown(model: Model) -> Array:
-    """A mask of the variables that tell solutions apart."""
-    return named(model) if model.shown is None else marked(model, [np.array(model.shown, dtype=np.int32)])

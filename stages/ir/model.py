@@ -9,6 +9,7 @@ from itertools import chain
 from math import inf, prod
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from stages.ir.arrays import Array
 from stages.ir.clauses import Clauses
 from stages.ir.domain import Domain
 from stages.ir.encodings import Encodings
@@ -106,7 +107,7 @@ class Model:
     row_places: dict[int, int] = field(default_factory=dict)
 
     # From `safen` on: the variables whose values tell apart the solutions on the output names.
-    shown: list[int] | None = None
+    shown: Array | None = None  # their numbers, ascending
     stages: tuple[str, ...] = ()  # those that have run
     options: dict[str, Any] = field(default_factory=dict)  # what the user asked for, as JSON values
     source: Source | None = None

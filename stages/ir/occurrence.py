@@ -42,8 +42,12 @@ def named(model: Model) -> Array:
     return mask
 
 
+def shown(model: Model) -> Array:
+    """The variables that tell solutions apart."""
+    return named(model) if model.shown is None else marked(model, [model.shown])
+
+
 def reported(model: Model) -> Array:
     """The variables whose values are read back from an answer."""
-    mask = named(model)
-    mask[model.shown or []] = True
+    mask: Array = named(model) | shown(model)
     return mask

@@ -34,7 +34,7 @@ def unsatisfiable(model: Model, origin: int) -> Model:
         encodings=Encodings(),
         objective=const(0) if model.optimizes else None,
         cost=None,
-        shown=[],
+        shown=np.zeros(0, dtype=np.int64),
     )
 
 

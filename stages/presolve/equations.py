@@ -101,10 +101,10 @@ def _nested_sums(node: Expr) -> list[Expr]:
     return found
 
 
-def determined(model: Model, equations: Equations, given: Collection[int], rounds: int) -> Array:
-    """By number: whether equations fix the variable, in so many steps, once the given ones are fixed."""
-    known = np.zeros(model.variables.end, dtype=bool)
-    known[[ALWAYS, *given]] = True
+def determined(model: Model, equations: Equations, given: Array, rounds: int) -> Array:
+    """By number: whether equations fix the variable, in so many steps, once those in the mask are fixed."""
+    known = given.copy()
+    known[ALWAYS] = True
     lone = [(z.number, [value]) for z, (_, value) in equations.items() if not known[z.number]]
     lone += [
         (x.number, value)

@@ -19,6 +19,7 @@ from stages.ir.families import INTEGER, Family
 from stages.ir.linear_form import domain_of, linear_form
 from stages.ir.model import Model
 from stages.ir.objectives import each_named
+from stages.ir.occurrence import shown
 from stages.ir.operators import COMPARISONS, SUMS
 from stages.ir.walks import nodes_under, variables_under
 from stages.nested.partial import PARTIAL_BITS
@@ -86,11 +87,12 @@ def _telling_solutions_apart(
     model: Model, equations: Equations, going: Collection[Var], tuning: Tuning
 ) -> list[Var]:
     """Those that are outputs, and that the other outputs are not known to fix."""
-    shown = set(model.shown or ())
-    outputs = [z for z in going if z.number in shown]
+    given = shown(model)
+    outputs = [z for z in going if given[z.number]]
     if not outputs:
         return []
-    known = determined(model, equations, shown - {z.number for z in outputs}, tuning.determining_rounds)
+    given[[z.number for z in outputs]] = False
+    known = determined(model, equations, given, tuning.determining_rounds)
     return [z for z in outputs if not known[z.number]]
 
 
@@ -98,7 +100,9 @@ def _dissolve(model: Model, values: dict[Var, Expr], still_used: bool = False) -
     if values:
         gone = {z.number: Domain.between(z.lo, z.lo) for z in values}
         model.variables = model.variables.with_domains(gone)
-        model.shown = sorted(set(model.shown or ()) - gone.keys())
+        staying = shown(model)
+        staying[list(gone)] = False
+        model.shown = np.flatnonzero(staying)
         replace(model, dict(values.items()), list(values), still_used)
         drop_true(model)
 

@@ -14,7 +14,9 @@ from stages.ir.arrays import Array
 from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Var
 from stages.ir.families import DATA, INTEGER, Family, instantiated, slots_under
 from stages.ir.model import Model
+from stages.ir.occurrence import shown
 from stages.ir.operators import COMPARISONS
+from stages.ir.variables import ALWAYS
 from stages.ir.walks import nodes_under
 from stages.tuning import Tuning
 
@@ -63,10 +65,10 @@ def _says_no_more(model: Model, members: Members, z: Expr, value: Expr, free: Ar
     defined, inputs = members.column(z), members.family.with_template(value).variable_numbers()
     (lo, hi), (least, greatest) = members.ends(defined), members.range_of(value)
     is_whole = members.domains.size[members.domains.kinds[defined]] == hi - lo + 1
-    shown, going = np.zeros((2, model.variables.end), dtype=bool)
-    shown[[1, *(model.shown or ())]] = True
+    is_shown, going = shown(model), np.zeros(model.variables.end, dtype=bool)
+    is_shown[ALWAYS] = True
     going[defined] = free[defined]
-    is_implied = (shown[inputs].all(axis=0) | ~shown[defined]) & ~going[inputs].any(axis=0)
+    is_implied = (is_shown[inputs].all(axis=0) | ~is_shown[defined]) & ~going[inputs].any(axis=0)
     result: Array = is_whole & (lo <= least) & (greatest <= hi) & is_implied
     return result
 

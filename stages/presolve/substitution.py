@@ -2,12 +2,16 @@
 
 from itertools import filterfalse
 
+import numpy as np
+
 from stages.catalogue import OPERATORS
 from stages.ir.algebra import negation, simplified, truth, weighted
+from stages.ir.arrays import distinct
 from stages.ir.domain import Domain
 from stages.ir.expr import HAS_VARIABLE, TRUE, Expr, Var, const, make
 from stages.ir.linear_form import linear_form
 from stages.ir.model import Definition, Model
+from stages.ir.occurrence import shown
 from stages.ir.operators import COMPARISONS, SUMS, mask
 from stages.nested.rewrite import rewriter
 from stages.presolve.aliases import View
@@ -36,8 +40,10 @@ def substitute(model: Model, narrowed: dict[Var, Domain], aliases: dict[Var, Vie
     for x, (factor, root, offset) in aliases.items():
         y = nodes.get(root, root)
         nodes[x] = (y if factor == 1 else negation(y)) if x.boolean else weighted((factor,), (y,), offset)
-    roots = {x.number: view[1].number for x, view in aliases.items()}
-    model.shown = sorted({roots.get(number, number) for number in model.shown or ()})
+    if aliases:
+        roots = np.arange(model.variables.end)
+        roots[list(gone)] = [root.number for _, root, _ in aliases.values()]
+        model.shown = distinct(roots[shown(model)])
     before = model.constraints
     replace(model, nodes, [*fixed_booleans, *aliases])
     if aliases:

@@ -55,7 +55,7 @@ def meaning_after_stage(model):
 class _Solver:
     def __init__(self, model):
         self._model, self._cells = model, output_cells(model)
-        self._shown = [model.variables.node(number) for number in model.shown]
+        self._shown = [model.variables.node(number) for number in model.shown.tolist()]
         self._names, self._unknowns, self._lemmas, self._rounds = {}, [], [], 0
         goal = [model.objective] if model.optimizes else []
         nodes = nodes_under([*model.constraints, *goal, *self._shown])

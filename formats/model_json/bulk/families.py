@@ -20,7 +20,9 @@ from stages.ir.variables import ALWAYS, NEVER
 from stages.ir.walks import nodes_under
 
 _FEWEST_MEMBERS = 2
+_MANY_MEMBERS = 64  # from here on, a slot costs less than a node's step for each member
 _MOST_PARTS = 5_000  # of a template, which is walked as a tree
+_LONG_LISTS = 4  # that a template with many members may hold beyond that
 _SHORT = 16  # items or nodes: a longer part that members share must stay one node, not a copy in each
 
 
@@ -46,7 +48,7 @@ class _Template:
     """Its slots get their bounds afterwards."""
 
     def __init__(self, members: int) -> None:
-        self._members, self._parts = members, 0
+        self._members, self._parts, self._longest = members, 0, 0
         self._slots: list[Slot] = []
         self._columns: list[Array] = []
 
@@ -62,7 +64,7 @@ class _Template:
         """The grid has one cell for each member, or one for all."""
         self._parts += 1
         source, cells = grid.source, grid.cells
-        if self._parts > _MOST_PARTS or cells.dtype == object:
+        if self._parts > _MOST_PARTS + _LONG_LISTS * self._longest or cells.dtype == object:
             raise _NoFamily
         if (cells == cells[0]).all():
             return _shared(source.nodes(cells[:1])[0])
@@ -90,9 +92,9 @@ class _Template:
         if batch.op == "element":  # no stage takes it in a template, and its data may be long
             raise _NoFamily
         if batch.op == "wsum" and isinstance(first, Integers) and len(first.cells) > 1:
-            # Weights are no operands, so they cannot be slots. A long sum is quicker as a node of its own.
-            if first.cells.shape[1] > _SHORT:
+            if first.cells.shape[1] > _SHORT and self._members < _MANY_MEMBERS:
                 raise _NoFamily
+            # Weights are no operands, so they cannot be slots.
             weights = self._items([Grid(INTEGERS, first.cells)], members)
             products = zip(weights, self._argument(batch.arguments[1], members), strict=True)
             return make("sum", tuple([make("mul", factors) for factors in products]))
@@ -114,9 +116,13 @@ class _Template:
         items: list[Expr] = []
         for piece in pieces:
             taken, (length,) = piece.take(members), piece.shape
+            if self._members >= _MANY_MEMBERS:
+                self._longest = max(self._longest, length)
             is_long = length > _SHORT
             if is_long and (
-                length > _MOST_PARTS or taken.rows is None or len(distinct(taken.rows)) < self._members
+                length > max(_MOST_PARTS, self._longest)
+                or taken.rows is None
+                or len(distinct(taken.rows)) < self._members
             ):
                 raise _NoFamily
             items += [

@@ -8,6 +8,7 @@ from formats.models import parse
 from stages.evaluator import evaluate
 from stages.ir.errors import BadInput, LimitExceeded
 from stages.ir.limits import Limits
+from stages.ir.linear_form import linear_form
 from stages.signature import flattened
 
 VARIABLES = {
@@ -76,6 +77,21 @@ def test_a_loop_stays_whole_with_a_family_for_each_shape():
     model = read(constraints=[steps, "m >= 1", "all(sum(w[:3] * row) > 0 for row in m)"])
     assert [family.size for family in model.families] == [2, 2, 6, 2]
     assert len(model.constraints) == 4
+
+
+@pytest.mark.parametrize(("rows", "length", "sizes"), [(10, 30, []), (70, 30, [70]), (70, 3000, [70])])
+def test_long_sums_with_their_own_weights_are_a_family_if_they_are_many(rows, length, sizes):
+    weights = [[(3 * row + place) % 7 - 2 for place in range(length)] for row in range(rows)]
+    model = read(
+        parameters={"w": weights},
+        variables={"x": {"shape": [length], "domain": "0..1"}},
+        constraints=[{"for": "row in w", "constraint": "sum(row * x) <= 9"}],
+    )
+    assert [family.size for family in model.families] == sizes
+    last = model.with_members().constraints[-1]
+    terms, constant = linear_form(*last.args)
+    found = {x.number - 2: weight for x, weight in terms.items() if weight}
+    assert (found, constant) == ({place: weight for place, weight in enumerate(weights[-1]) if weight}, -9)
 
 
 def test_names_may_come_in_any_order():

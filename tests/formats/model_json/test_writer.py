@@ -34,6 +34,7 @@ def contents(model):
     return {
         **{part.name: getattr(model, part.name) for part in fields(Model) if part.compare},
         "warnings": None,  # no file carries them on
+        "shown": None if model.shown is None else model.shown.tolist(),
         "variables": list(model.variables.runs()),
         "declared": list(model.declared.items()),
         "definitions": [(name, shape) for name, (shape, _) in model.definitions.items()],
@@ -86,7 +87,7 @@ def staged_model():
     model.declare("not", (), Domain.between(-(2**70), 0))
     model.declared = dict(reversed(model.declared.items()))
     model.definitions['_name1"'] = Definition((2, 1), (model.variables.node(hidden), const(-3)))
-    model.output, model.shown, model.origin_names = ["not", '_name1"'], [hidden, 2], {7: "a\nname"}
+    model.output, model.shown, model.origin_names = ["not", '_name1"'], np.array([hidden, 2]), {7: "a\nname"}
     model.require(make("not", (model.variables.node(hidden + 1),)), -3)
     for k in range(40):
         model.rows.add(
