@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from formats.cpsat.templates import TEMPLATES
+from formats.cpsat.templates import ON_REQUEST, TEMPLATES
 from formats.flatzinc.templates import BUILTINS, STANDARD
 from formats.writing import dialect
 from stages.capabilities import CP, MIP, PB, SAT, SMT, Capabilities
@@ -170,7 +170,8 @@ _RECORDS = (
             "writer.write",
             CP._replace(half_reification=True),
             "sat_runner",
-            keeps=frozenset(TEMPLATES),
+            keeps=frozenset(TEMPLATES) - ON_REQUEST,
+            may_keep=ON_REQUEST,
             predicates=TEMPLATES,
             start=INSIDE,
         ),

@@ -40,6 +40,8 @@ def _extended(profile: Any) -> Any:
     _words([profile["extends"]], PROFILES, "solver")
     check_profile({key: value for key, value in own.items() if key == "predicates"})
     base = PROFILES[profile["extends"]]
+    if "on_request" in base:  # a predicate of the file's own is a request
+        base = base | {"on_request": [op for op in base["on_request"] if op not in own.get("predicates", ())]}
     return base | own | {"predicates": base.get("predicates", {}) | own.get("predicates", {})}
 
 
@@ -107,6 +109,7 @@ _CHECKS: dict[str, Callable[[Any, Profile], None]] = {
     "predicates": _check_predicates,
     "keep": _check_kept,
     "keep_nested": _check_kept,
+    "on_request": _check_kept,
     "dialect": lambda variants, _: _words(variants, VARIANTS, "dialect"),
     "largest_integer": _check_largest,
     "floating_point": _check_switch,

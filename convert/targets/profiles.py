@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from formats.cpsat.templates import ON_REQUEST
+
 Profile = dict[str, Any]
 
 _INT32 = 2**31 - 1
@@ -85,7 +87,12 @@ PROFILES: dict[str, Profile] = {
         "largest_integer": _INT32 - 1,
     },
     "chuffed": {"formats": ["fzn"], "predicates": _CHUFFED, "largest_integer": 500_000_000},
-    "cp-sat": {"formats": ["fzn", "cpsat", "mps"], "predicates": _CP_SAT, "largest_integer": 2**62 - 1},
+    "cp-sat": {
+        "formats": ["fzn", "cpsat", "mps"],
+        "predicates": _CP_SAT,
+        "on_request": sorted(ON_REQUEST),
+        "largest_integer": 2**62 - 1,
+    },
     "gurobi": {
         "formats": ["lp", "mps", "opb"],
         "keep": ["indicator", "min", "max", "abs"],

@@ -141,7 +141,8 @@ def _kept(format: str, profile: Profile, options: Options) -> tuple[frozenset[st
         for op in _words(options, name):
             _require_printable(op, format, printable, "--" + name.replace("_", "-"))
     nested = printable & {*profile.get("keep_nested", ()), *_words(options, "keep_nested")}
-    by_profile = {*output.keeps, *profile.get("keep", ()), *own} - {op for op in own if not own[op]}
+    unasked = own.keys() - profile.get("on_request", ())
+    by_profile = {*output.keeps, *profile.get("keep", ()), *unasked} - {op for op in own if not own[op]}
     keep = printable & {*by_profile, *_words(options, "keep"), *nested}
     constraints = {op for op in keep if op in OPERATORS and OPERATORS[op].bounds is None}
     reified = nested & constraints if output.open_predicates else ()

@@ -26,3 +26,6 @@ TEMPLATES = {
     "no_overlap_2d": "no_overlap_2d(x, y, width, height)",
     "reservoir": "reservoir(time, change: constant, low: constant, high: constant)",
 }
+
+# Where equations link its variables, CP-SAT 9.15 can give a false INFEASIBLE, or abort. Copies do not help.
+ON_REQUEST = frozenset({"inverse"})

@@ -52,10 +52,25 @@ def cp_model():
 @pytest.mark.parametrize("constraint", WHOLE)
 def test_a_global_stays_whole_and_keeps_its_solutions(constraint, cp_model):
     data = {"variables": VARIABLES, "constraints": [constraint]}
-    assert WHOLE[constraint] in convert("- --to cpsat --no-presolve -o -", data).out
-    model = model_of(data)
-    found = [flattened(list(x.values.values())) for x in all_solutions(model, "cpsat", {"presolve": False})]
+    assert WHOLE[constraint] in convert("- --to cpsat --keep inverse --no-presolve -o -", data).out
+    model, options = model_of(data), {"presolve": False, "keep": "inverse"}
+    found = [flattened(list(x.values.values())) for x in all_solutions(model, "cpsat", options)]
     assert sorted(map(tuple, found)) == sorted(brute_force(model).solutions)
+
+
+@pytest.mark.parametrize(
+    ("size", "constraint"),
+    [
+        (4, "inverse(x, [x[3], x[2], x[1], x[2] - 1])"),
+        (3, "inverse([x[0], x[1], 3 - x[0]], [x[2], x[1], x[3]])"),
+    ],
+)
+def test_an_inverse_of_linked_variables_keeps_its_solutions(size, constraint, cp_model):
+    data = {"variables": {"x": {"shape": [4], "domain": f"0..{size - 1}"}}, "constraints": [constraint]}
+    model = model_of(data)
+    assert tuple(solve(model, "cpsat").values["x"]) in brute_force(model).solutions
+    assert "inverse" not in convert("- --to fzn --profile cp-sat -o -", data).out
+    assert "ortools_inverse" in convert("- --to fzn --profile cp-sat --keep inverse -o -", data).out
 
 
 def test_solutions_are_listed_past_one_batch(cp_model, monkeypatch):
