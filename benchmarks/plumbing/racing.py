@@ -74,7 +74,8 @@ class Races:
             for side in flat
             if flat[side]["outcome"] == "done"
         }
-        for task in tasks_of(entry.known, sense_of(next(iter(texts.values()), ""))):
+        tasks = list(tasks_of(entry.known, sense_of(next(iter(texts.values()), ""))))
+        for task in tasks if self.seconds else tasks[:1]:  # only the first counts for conversion
             for side in flat:
                 if side in texts:
                     outcome = self._sat_task(entry, side, task, texts[side], flat[side]["digest"])
