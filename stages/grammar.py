@@ -14,7 +14,7 @@ from stages.ir.expr import Expr, operands
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.operators import CORE, PARTIAL, mask
 from stages.ir.rows import AT_MOST, EQUAL, REIFIED
-from stages.ir.variables import ALWAYS
+from stages.ir.variables import ALWAYS, NEVER
 from stages.ir.walks import nodes_under
 from stages.nested.partial import PARTIAL_BITS, risky_arguments
 from stages.settings import CARDINALITY, INDICATOR, Settings
@@ -97,6 +97,8 @@ def _unusual_terms(model: Model) -> Iterator[Offence]:
     unusual[owners[(rows.variables <= ALWAYS) | (rows.weights == 0)]] = True
     unusual[keys[1:][keys[1:] == keys[:-1]] >> 32] = True
     yield from _rows_where(model, unusual, "a row has a negated or constant term, or a variable twice")
+    is_decided = (rows.guards == NEVER) | ((rows.guards == ALWAYS) & (rows.relations >= REIFIED))
+    yield from _rows_where(model, is_decided, "a row has a constant guard")
 
 
 def _rows_where(model: Model, offending: np.ndarray, fault: str) -> Iterator[Offence]:

@@ -121,3 +121,9 @@ def test_clasp_gets_no_equality_that_it_could_round():
     variables = {"y": {"shape": [2], "domain": "0..1"}}
     model = {"variables": variables, "constraints": ["subcircuit([1, [1, -1][y[0]] + 2, y[1]])"]}
     check(Trial(model, "binary", "opb", {}, "clasp", {}))
+
+
+def test_a_reified_row_whose_guard_presolve_fixes_is_not_also_negated():
+    pytest.importorskip("ortools")
+    model = {"variables": {"x": [-1, 1], "y": [-1, 1]}, "constraints": ["x == y or false"], "maximize": False}
+    check(Trial(model, "retargeted", "cpsat", {}, ["fzn", {}, 6], {}))

@@ -23,7 +23,7 @@ from stages.tuning import Tuning
 
 def normalize(model: Model, tuning: Tuning) -> None:
     """Afterwards a row's variables are positive, ascending and not fixed, its weights have no
-    common factor, and it can both hold and fail."""
+    common factor, and it can both hold and fail. Its guard is no constant, except for a plain ALWAYS."""
     if model.rows.normal < len(model.rows):
         domains = model.variables.table()
         model.rows.rewrite(
@@ -35,7 +35,7 @@ def normalize(model: Model, tuning: Tuning) -> None:
 
 def normalized(rows: RowBlock, model: Model, domains: DomainTable) -> RowBlock:
     """The block itself if it is normal. What a decided row says of its guard becomes a clause."""
-    return _settled(_reduced(_plain(rows, domains)), domains, model)
+    return _settled(_reduced(_plain(_without_known_truths(rows), domains)), domains, model)
 
 
 def normalize_cost(model: Model) -> None:
@@ -63,6 +63,25 @@ def extremes(rows: RowBlock, domains: DomainTable) -> tuple[Array, Array]:
 def compact(values: Array) -> Array:
     """In 64 bits if the values allow it, however they were computed."""
     return integers(values.tolist()) if values.dtype == object else widened(values, magnitude(values))
+
+
+def _without_known_truths(rows: RowBlock) -> RowBlock:
+    """A row that is reified by a constant is a plain row, or its opposite."""
+    if rows.relations.max(initial=0) < REIFIED:
+        return rows
+    known = (rows.relations >= REIFIED) & (np.abs(rows.guards) == ALWAYS)
+    if not known.any():
+        return rows
+    kinds, false = rows.relations & ~REIFIED, known & (rows.guards == NEVER)
+    turned = false & (kinds == AT_MOST)
+    kinds = np.where(false & ~turned, EQUAL + DIFFERENT - kinds, kinds)
+    return replace(
+        rows,
+        weights=np.where(turned.repeat(rows.lengths), -rows.weights, rows.weights),
+        relations=np.where(known, kinds, rows.relations).astype(np.int8),
+        bounds=np.where(turned, -rows.bounds - 1, rows.bounds),
+        guards=np.where(known, ALWAYS, rows.guards).astype(np.int32),
+    )
 
 
 def _plain(rows: RowBlock, domains: DomainTable) -> RowBlock:
@@ -151,7 +170,7 @@ def _settled(rows: RowBlock, domains: DomainTable, model: Model) -> RowBlock:
         model.clauses.add_columns(
             [np.where(fails, -rows.guards, rows.guards)[decided]], rows.origins[decided]
         )
-    return rows.select(~(holds | fails | ((rows.guards == NEVER) & ~reified)))
+    return rows.select(~(holds | fails | (rows.guards == NEVER)))
 
 
 def reversed_rows(rows: RowBlock, relation: int = AT_MOST, gap: int = 0) -> RowBlock:

@@ -5,8 +5,8 @@ import pytest
 from convert.compiling.pipeline import convert_model, run_stage
 from stages import waterfall
 from stages.capabilities import MIP, SAT
-from stages.ir.rows import AT_MOST, DIFFERENT
-from stages.ir.variables import ALWAYS
+from stages.ir.rows import AT_MOST, DIFFERENT, REIFIED
+from stages.ir.variables import ALWAYS, NEVER
 from stages.settings import Settings
 from tests.support.stage_solver import meaning_after_stage
 from tests.support.staging import rows_of, staged, unchecked
@@ -50,3 +50,26 @@ def test_an_edit_after_the_last_stage_gives_the_file_of_the_row_that_it_means(fo
         return b"".join(convert_model(through_file(model), format).file.chunks)
 
     assert text(last) == text("safen")
+
+
+@pytest.mark.parametrize("format", ["cpsat", "fzn"])
+@pytest.mark.parametrize("stage", ["safen", "flatten"])
+@pytest.mark.parametrize(
+    ("relation", "guard", "meant"),
+    [
+        (AT_MOST | REIFIED, ALWAYS, "x + 2 * y <= 4"),
+        (AT_MOST | REIFIED, NEVER, "x + 2 * y > 4"),
+        (DIFFERENT | REIFIED, ALWAYS, "x + 2 * y != 4"),
+        (DIFFERENT | REIFIED, NEVER, "x + 2 * y == 4"),
+        (AT_MOST, NEVER, "true"),
+    ],
+)
+def test_a_row_with_a_constant_guard_gives_the_file_of_what_it_means(format, stage, relation, guard, meant):
+    def text(model):
+        return b"".join(convert_model(model, format, {"presolve": False}).file.chunks)
+
+    variables = dict.fromkeys("xy", "0..3")
+    model = run_stage("safen", model_of({"variables": variables}), format, {"presolve": False})
+    model = run_stage(stage, model)
+    model.rows.add([2, 3], [1, 2], relation, 4, guard, 0)
+    assert text(through_file(model)) == text(model_of({"variables": variables, "constraints": [meant]}))
