@@ -9,7 +9,7 @@ from stages.catalogue.constant_lookups import Shape, by_supports
 from stages.catalogue.context import Context, size_of
 from stages.catalogue.entry import decomposes
 from stages.flat.room import Size
-from stages.ir.algebra import all_of, any_of, element, eq, implies, weighted
+from stages.ir.algebra import all_of, any_of, element, eq, implies, member, weighted
 from stages.ir.domain import Domain
 from stages.ir.expr import ConstantArray, Expr, Exprs, Var, is_truth, make
 from stages.ir.linear_form import domain_of, view_of
@@ -119,15 +119,15 @@ def by_cases(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr:
 
         [i = j] → r = Aⱼ
 
-    Boolean items need a result only in both polarities. A solver with its own `element` gets a matrix as one
-    flat array.
+    Boolean items need a result only in both polarities, and constant ones are a test of the index. A solver
+    with its own `element` gets a matrix as one flat array.
 
     Size: n guarded equalities. Propagation: forward checking.
     """
     if len(shape) > 1 and "element" in at.settings.keep and not all(item.boolean for item in items):
         return element(items, (len(items),), (weighted(_strides(shape), indices),))
     if all(item.boolean for item in items):
-        return _picked_truth(at, _cases(at, items, shape, indices))
+        return _picked_truth(at, items, shape, indices)
     if not at.can.nested_terms:
         picks, reached = _every_pick(at, items, shape, indices)
         result = at.given_result or at.result(values_of(reached))
@@ -139,8 +139,11 @@ def by_cases(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr:
     return result
 
 
-def _picked_truth(at: Context, cases: list[tuple[Expr, Expr]]) -> Expr:
+def _picked_truth(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr:
     """In a form that is plain clauses in its polarity, with no literal for each case."""
+    if len(shape) == 1 and all(item.op == "const" for item in items):
+        return member(indices[0], [place for place, item in enumerate(items) if item.lo])
+    cases = _cases(at, items, shape, indices)
     if at.polarity == POSITIVE:
         return all_of([implies(picked, item) for picked, item in cases])
     if at.polarity == NEGATIVE:

@@ -117,6 +117,14 @@ def test_a_lookup_of_truths_is_plain_clauses_in_each_polarity(rule, most):
     assert len(staged("flatten", variables, rule, can=SAT).clauses) <= most
 
 
+@pytest.mark.parametrize(
+    ("rule", "most"), [("s or {}", 1), ("{} -> s", 2), ("s <-> {}", 3)], ids=["+", "-", "both"]
+)
+def test_a_lookup_of_constant_truths_is_a_test_of_its_index(rule, most):
+    lookup = "[false, true, false, false, false, true, false, false][i]"
+    assert len(staged("flatten", {"i": "0..7", "s": "bool"}, rule.format(lookup), can=SAT).clauses) <= most
+
+
 def test_a_wide_table_that_no_diagram_shortens_takes_selectors_in_rows():
     words = list(product(range(2), repeat=5))
     rows = [

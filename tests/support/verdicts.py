@@ -13,6 +13,11 @@ from stages.ir.expr import release_unused_nodes
 from tests.support.trials import Refused, check
 
 VERDICTS = ("passed", "failed", "refused", "too slow")
+_WAIT = 3  # times the patience, on the wall clock: an outside solver uses none of our processor time
+
+
+class _KeptWaiting(BaseException):
+    pass
 
 
 def verdicts(trial_at, numbers, patience=10):
@@ -46,12 +51,20 @@ def verdicts(trial_at, numbers, patience=10):
 
 def _work(trial_at, numbers, patience, sender):
     faulthandler.register(signal.SIGPROF, file=sys.__stderr__, chain=True)
+    signal.signal(signal.SIGALRM, _stop_waiting)
     for number in numbers:
         trial = trial_at(number)
         signal.setitimer(signal.ITIMER_PROF, patience)
-        sender.send((trial.format, *_verdict(trial)))
+        signal.setitimer(signal.ITIMER_REAL, _WAIT * patience)
+        verdict = _verdict(trial)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        sender.send((trial.format, *verdict))
         if number % 1000 == 999:
             release_unused_nodes()
+
+
+def _stop_waiting(*_):
+    raise _KeptWaiting
 
 
 def _verdict(trial):
@@ -59,6 +72,8 @@ def _verdict(trial):
         check(trial)
     except Refused:
         return "refused", None
+    except _KeptWaiting:
+        return "too slow", None
     except Exception:
         return "failed", traceback.format_exc(limit=-6, chain=False).rstrip()
     return "passed", None
