@@ -16,6 +16,7 @@ from stages.ir.operators import CORE, PARTIAL, mask
 from stages.ir.rows import AT_MOST, EQUAL, REIFIED
 from stages.ir.variables import ALWAYS, NEVER
 from stages.ir.walks import nodes_under
+from stages.lift import is_flat_anywhere
 from stages.nested.partial import PARTIAL_BITS, risky_arguments
 from stages.settings import CARDINALITY, INDICATOR, Settings
 
@@ -72,6 +73,8 @@ def _decomposed(model: Model, settings: Settings) -> Iterator[Offence]:
 
     for origin, node in _nodes_where(model, mask(*top_only), holds_one):
         yield origin, f"the target does not take a global constraint under `{node.op}`"
+    if settings.can.nested_terms and is_flat_anywhere(model):
+        yield OBJECTIVE, "the target takes only expressions"
 
 
 def _flat(model: Model, settings: Settings) -> Iterator[Offence]:
@@ -83,10 +86,10 @@ def _flat(model: Model, settings: Settings) -> Iterator[Offence]:
         if root is model.objective or core.op in CORE or core.depth != 1:
             yield origin, f"`{root.op}` is not flat" if root.args else "it is not yet a clause or a cost"
     if "flatten" in model.stages:  # a solver file's rows are as they came, and `flatten` takes any
-        yield from _unusual_terms(model)
+        yield from _unusual_rows(model, settings)
 
 
-def _unusual_terms(model: Model) -> Iterator[Offence]:
+def _unusual_rows(model: Model, settings: Settings) -> Iterator[Offence]:
     """Only an edit leaves these. The later stages and the writers count on there being none."""
     if model.rows.normal == len(model.rows):
         return
@@ -97,8 +100,13 @@ def _unusual_terms(model: Model) -> Iterator[Offence]:
     unusual[owners[(rows.variables <= ALWAYS) | (rows.weights == 0)]] = True
     unusual[keys[1:][keys[1:] == keys[:-1]] >> 32] = True
     yield from _rows_where(model, unusual, "a row has a negated or constant term, or a variable twice")
+    is_false = (rows.relations == AT_MOST) & (rows.bounds == -1) & (rows.guards == ALWAYS)
+    yield from _rows_where(model, (rows.lengths == 0) & ~is_false, "a row has no terms")
     is_decided = (rows.guards == NEVER) | ((rows.guards == ALWAYS) & (rows.relations >= REIFIED))
     yield from _rows_where(model, is_decided, "a row has a constant guard")
+    if not settings.can.half_reification:
+        is_half = (rows.guards != ALWAYS) & (rows.relations < REIFIED)
+        yield from _rows_where(model, is_half, "a row is only half reified")
 
 
 def _rows_where(model: Model, offending: np.ndarray, fault: str) -> Iterator[Offence]:
@@ -119,6 +127,9 @@ def _linear(model: Model, settings: Settings) -> Iterator[Offence]:
         for number, encoding in model.encodings.items():
             if not encoding.carrier:
                 yield -number, "its literals are not yet tied to it"
+        if settings.can.integers:
+            for number in model.encodings.carried(occurring(model)).numbers[:1].tolist():
+                yield -number, "the integer is in a row, though its literals have replaced it"
 
 
 def _boolean(model: Model, settings: Settings) -> Iterator[Offence]:

@@ -62,6 +62,11 @@ def test_a_stage_file_can_go_to_another_target(format):
 
 
 @pytest.mark.parametrize("format", OUTPUTS)
+def test_what_is_added_to_a_stage_file_holds_in_the_solver_file(format):
+    check_many("edited", format, 12)
+
+
+@pytest.mark.parametrize("format", OUTPUTS)
 def test_solver_programs_agree(format):
     check_many("binary", format, 6)
 

@@ -25,7 +25,7 @@ from stages.ir.layout import fits
 from stages.ir.limits import MAX_NUMBER, Limits
 from stages.ir.model import Model, Source
 from stages.ir.rows import DIFFERENT, REIFIED, Cost, RowBlock
-from stages.ir.variables import Encoding
+from stages.ir.variables import ALWAYS, NEVER, Encoding
 
 _ENCODING_TYPES = [*[int] * 6, str]
 
@@ -48,7 +48,6 @@ def check_version(version: Any, newest: int = VERSION) -> None:
 class StageReader:
     def __init__(self, item: Any, model: Model, limits: Limits) -> None:
         self._model, self._limits = model, limits
-        self._binary: Array | None = None
         with inside("stage"):
             with inside("version"):
                 check_version(members(item).get("version"), STAGE_VERSION)
@@ -193,8 +192,8 @@ class StageReader:
         relations = _sized(parts, "relations", count, (0, REIFIED + DIFFERENT))
         if not variables.all() or not guards.all() or (relations == DIFFERENT + 1).any():
             raise BadInput("there is no variable 0, and no relation 3")
-        self._check_literals(variables[variables < 0])
-        self._check_literals(guards)
+        variables = np.where(variables < 0, self._literals(np.minimum(variables, 0)), variables)
+        guards = self._literals(guards)
         weights, bounds = _sized(parts, "weights", terms), _sized(parts, "bounds", count)
         origins = _sized(parts, "origins", count, (-last, MAX_NUMBER))
         self._model.rows.add_block(
@@ -207,7 +206,7 @@ class StageReader:
         literals = read_column(parts.get("literals"), 2 * self._limits.output, (-last, last))
         if len(literals) and literals[-1]:
             raise BadInput("the last clause does not end with 0")
-        self._check_literals(literals)
+        literals = self._literals(literals)
         count = len(literals) - int(np.count_nonzero(literals))
         origins = _sized(parts, "origins", count, (-last, MAX_NUMBER))
         self._model.clauses.add_block(ClauseBlock(literals, origins))
@@ -231,14 +230,17 @@ class StageReader:
     def _origins(self, item: Any, longest: int) -> Array:
         return read_column(item, longest, (1 - self._model.variables.end, MAX_NUMBER))
 
-    def _check_literals(self, literals: Array) -> None:
-        if self._binary is None:
-            table = self._model.variables.table()
-            binary = ((table.lo >= 0) & (table.hi <= 1))[table.kinds]
-            self._binary = np.concatenate([binary, binary[:0:-1]])  # a negative literal counts from the end
-        fit = self._binary[literals]
+    def _literals(self, literals: Array) -> Array:
+        """With a constant for each variable that an edit has fixed, since that is no literal any more."""
+        table = self._model.variables.table()
+        kinds = table.kinds.take(np.abs(literals))
+        if table.binary.take(kinds).all():
+            return literals
+        fit = ((table.lo >= 0) & (table.hi <= 1)).take(kinds)
         if not fit.all():
             raise BadInput(f"variable {abs(literals[~fit][0])} is used as a literal, but is not 0 or 1")
+        constants = np.sign(literals) * np.where(table.lo > 0, ALWAYS, NEVER).take(kinds)
+        return np.where(table.binary.take(kinds), literals, constants).astype(literals.dtype)
 
 
 def _origin(key: str) -> int:

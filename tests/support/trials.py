@@ -20,6 +20,7 @@ from stages.signature import flattened
 from stages.tuning import Tuning
 from tests.support import random_options
 from tests.support.brute_force import Meaning, TooLarge, brute_force
+from tests.support.random_edits import with_additions
 from tests.support.random_families import random_family_model
 from tests.support.random_idioms import random_idiom_model
 from tests.support.random_loops import as_in_python, in_floats, meaning_in_python, random_looped_model
@@ -27,7 +28,7 @@ from tests.support.random_models import random_model
 from tests.support.thresholds import forced_forms, random_thresholds
 
 # How often the differential run takes each route; the functions below say what they are.
-ROUTES = {"solved": 73, "looped": 10, "retargeted": 6, "piped": 6, "binary": 3, "staged": 2}
+ROUTES = {"solved": 70, "looped": 10, "retargeted": 6, "edited": 3, "piped": 6, "binary": 3, "staged": 2}
 _OPTIONS = {
     "binary": random_options.random_choices,
     "piped": random_options.any_options,
@@ -41,7 +42,7 @@ class Trial(NamedTuple):
     route: str
     format: str
     options: dict
-    detail: object  # the binary; the model in Python; or the format, flags and stages that come first
+    detail: object  # the binary; the model in Python; the target and stages that come first; or edits
     thresholds: dict
 
     def __str__(self):
@@ -76,6 +77,9 @@ def random_trial(seed, route=None, format=None, families=False, idioms=False):
         first = rng.choice(["smt2", "fzn", "fzn", "lp", "opb", "wcnf", "knf"])
         draw = random_options.random_choices if _may_inherit(first, format) else random_options.any_options
         detail = [first, draw(rng, first, wide), rng.choice([1, 3, 4, 4, 5, 5, 6, 7, 8])]
+    elif route == "edited":
+        model = {key: part for key, part in model.items() if key != _goal(model)}
+        detail = [rng.choice([1, 3, 4, 5, 6, 7, 8, 8, 8]), rng.randrange(10**6)]
     elif route == "solved" and _goal(model):
         tightens = format in ("cnf", "knf")  # which takes many conversions, so it is done less often
         if rng.random() < (0.7 if tightens else 0.1):
@@ -209,6 +213,19 @@ def _retargeted(trial):
     _solver_agrees(edited(model), trial)
 
 
+def _edited(trial):
+    """A stage file with more constraints has, through a solver, the solutions that Z3 finds in it."""
+    from tests.support.stage_solver import meaning_after_stage
+
+    count, seed = trial.detail
+    *_, (_, (_, model)) = zip(range(count), _stage_files(trial, trial.format, trial.options), strict=False)
+    model = edited(with_additions(model, Random(seed)))
+    expected = meaning_after_stage(model)
+    found = all_solutions(through_file(model), via=trial.format, options=_tuned(trial), warn=_refuse)
+    solutions = [tuple(flattened(list(solution.values.values()))) for solution in found]
+    _same(Meaning(frozenset(solutions), None), expected, "through the file")
+
+
 def _piped(trial):
     """Stages in a pipe give the bytes of the one command, and each keeps to its grammar."""
     options = trial.options
@@ -259,6 +276,7 @@ _CHECKS = {
     "solved": _solved,
     "binary": _solved,
     "retargeted": _retargeted,
+    "edited": _edited,
     "piped": _piped,
     "staged": _staged,
 }
