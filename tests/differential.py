@@ -28,6 +28,7 @@ def _arguments():
     parser.add_argument(
         "--idioms", action="store_true", help="only idioms, with the forms for them forced on"
     )
+    parser.add_argument("--knots", action="store_true", help="only few variables, each many times over")
     parser.add_argument("--faults", type=int, default=1, help="stop at this many different faults")
     parser.add_argument("--shrink", type=float, default=20, metavar="SECONDS", help="for each fault")
     parser.add_argument("--replay", metavar="JSON", help="run one trial, as a report printed it")
@@ -58,6 +59,7 @@ def _run(arguments):
         format=arguments.format,
         families=arguments.families,
         idioms=arguments.idioms,
+        knots=arguments.knots,
     )
     start, tally, kinds = time.monotonic(), {verdict: Counter() for verdict in VERDICTS}, set()
     with closing(verdicts(trial_at, range(arguments.seed, sys.maxsize))) as results:

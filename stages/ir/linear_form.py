@@ -124,7 +124,10 @@ def leeway(weight: int, up: int, down: int) -> tuple[int, int]:
 
 
 def view_of(node: Expr) -> tuple[int, Var, int] | None:
-    """(a, x, b) if the node is a * x + b."""
+    """(a, x, b) if the node is a * x + b, and its bounds are those that x gives it.
+
+    Rules take a view's bounds for two of its values. Those of `3 * x - x` are wider, so that is no view.
+    """
     if type(node) is Var:
         return 1, node, 0
     if node.op == "not" and type(node.args[0]) is Var:
@@ -137,7 +140,7 @@ def _view_of_sum(node: Expr) -> tuple[int, Var, int] | None:
     terms, constant = linear_form(node)
     if len(terms) == 1:
         ((item, weight),) = terms.items()
-        if weight and type(item) is Var:
+        if weight and type(item) is Var and node.hi - node.lo == abs(weight) * (item.hi - item.lo):
             return weight, item, constant
     return None
 

@@ -61,6 +61,12 @@ FAULTS = {
         {"u": "0..3", "w": "0..2", "p": "bool"}, "p -> 5 * u + 3 * w == 11"
     ),
     "guard of an impossible row": model(PQR, "p -> 3 * q + 5 * r > 8", "q -> 2 * p + 4 * r == 3"),
+    "a factor whose terms partly cancel": model(
+        {**each("u w", "0..1"), "p": "bool"}, "u + p >= 1", minimize="(p - w) * (3 * u - u)"
+    ),
+    "a divisor whose terms partly cancel": model(
+        {"k": "0..2", **PQR}, "q or (2 * p + k) // (2 * p - p + 1) == 1"
+    ),
     "inverse of itself": model({"f": array(3, "0..2")}, "inverse(f, f)"),
     "remainder of a negative": model({"n": "-5..2", "d": [-3, 2]}, "n % d < 0", "n // d != 1"),
     "negative weights": model(PQR, "-4 * p + 3 * q - 5 * r >= -4", "-2 * p - 2 * q <= -1"),

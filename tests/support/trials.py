@@ -23,6 +23,7 @@ from tests.support.brute_force import Meaning, TooLarge, brute_force
 from tests.support.random_edits import with_additions
 from tests.support.random_families import random_family_model
 from tests.support.random_idioms import random_idiom_model
+from tests.support.random_knots import random_knot_model
 from tests.support.random_loops import as_in_python, in_floats, meaning_in_python, random_looped_model
 from tests.support.random_models import random_model
 from tests.support.thresholds import forced_forms, random_thresholds
@@ -53,12 +54,14 @@ class Refused(Exception):
     """The product declined, or warned that this solver may go wrong: no verdict either way."""
 
 
-def random_trial(seed, route=None, format=None, families=False, idioms=False):
+def random_trial(seed, route=None, format=None, families=False, idioms=False, knots=False):
     rng = Random(f"trial {seed}")
-    families = families or (not idioms and Random(f"families {seed}").random() < 0.25)
+    families = families or (not (idioms or knots) and Random(f"families {seed}").random() < 0.25)
     model = random_family_model(seed) if families else random_model(seed)
     if idioms or (not families and Random(f"idioms {seed}").random() < 0.15):
         model = random_idiom_model(f"model {seed}")
+    if knots or (not (families or idioms) and Random(f"knots {seed}").random() < 0.15):
+        model = random_knot_model(f"model {seed}")
     route = route or rng.choices(list(ROUTES), list(ROUTES.values()))[0]
     format = format or random_options.random_format(rng)
     if route == "looped":

@@ -1,0 +1,72 @@
+"""Seeded random models in which a few small variables occur many times in each expression.
+
+Terms then cancel and merge, so an expression's bounds are often far wider than its values.
+"""
+
+from random import Random
+
+_DOMAINS = ["0..1", "0..1", "0..2", "-1..1", [-1, 1], "1..2", [0, 3], [-2, 0, 1], "2..4"]
+_COMPARISONS = ["==", "!=", "<", "<=", ">", ">="]
+_FUNCTIONS = [
+    *["({} * {})"] * 4,
+    *["({} + {})", "({} - {})", "({} // {})", "({} % {})", "({} ** 2)", "abs({})"],
+    *[
+        "min({}, {})",
+        "max({}, {}, {})",
+        "element([{}, {}, {}], {})",
+        "element([2, -1, 0, 3], {})",
+        "ite(p, {}, {})",
+    ],
+    *["count([{}, {}], {})", "nvalue([{}, {}, {}])", "argmax([{}, {}])", "among([{}, {}], [0, 2])"],
+]
+_GLOBALS = [
+    "alldifferent([{}, {}, {}])",
+    "alldifferent_except([{}, {}, {}], [0])",
+    "table([{}, {}], [[0, 0], [0, 2], [1, 1], [2, 0], [-1, 1], [2, 2]])",
+    "negative_table([{}, {}], [[0, 0], [1, 1], [2, 0]])",
+    "regular([{}, {}], [[0, 0, 0], [0, 1, 1], [0, 2, 0], [1, 2, 0], [1, 0, 1]], 0, [0])",
+    "lex_less([{}, {}], [{}, {}])",
+    "gcc([{}, {}], [0, 2], [{}, 1])",
+    "circuit([{}, {}, {}])",
+    "inverse([{}, {}], [{}, {}])",
+    "no_overlap([{}, {}], [{}, 1])",
+    "cumulative([{}, {}], [2, {}], [{}, 1], 2)",
+    "bin_packing([{}, {}], [1, 2], [{}, {}])",
+    "member({}, [0, 2, 3])",
+]
+
+
+def random_knot_model(seed):
+    rng = Random(f"knots {seed}")
+    variables = {name: rng.choice(_DOMAINS) for name in "xyz"} | {"p": "bool"}
+    forms = ["{}", "p or {}", "p or {}", "p <-> {}", "{} -> p"]
+    constraints = [rng.choice(forms).format(_truth(rng, 2)) for _ in range(rng.choice([0, 1, 1, 2]))]
+    goal = {rng.choice(["minimize", "maximize"]): _number(rng, 2)}
+    return {"variables": variables, "constraints": constraints} | (
+        goal if not constraints or rng.random() < 0.5 else {}
+    )
+
+
+def _linear(rng):
+    name = rng.choice("xxyyzp")
+    terms = [f"{rng.choice([1, 1, 2, 3, -1, -1, -2])} * {name}" for _ in range(rng.choice([1, 2, 2]))]
+    other = rng.choice(["0", "0", "0", "1", "-1", "2", rng.choice("xyz"), "y - y"])
+    return f"({' + '.join(terms)} + {other})"
+
+
+def _number(rng, depth):
+    if depth and rng.random() < 0.75:
+        return (
+            _filled(rng, rng.choice(_FUNCTIONS), depth - 1) if rng.random() < 0.9 else _truth(rng, depth - 1)
+        )
+    return _linear(rng) if rng.random() < 0.55 else rng.choice("xyzxyzp012")
+
+
+def _truth(rng, depth):
+    if rng.random() < 0.4:
+        return _filled(rng, rng.choice(_GLOBALS), rng.randint(0, min(depth, 1)))
+    return f"({_number(rng, depth)} {rng.choice(_COMPARISONS)} {_number(rng, max(depth - 1, 0))})"
+
+
+def _filled(rng, form, depth):
+    return form.format(*[_number(rng, depth) for _ in range(form.count("{}"))])
