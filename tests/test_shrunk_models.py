@@ -127,3 +127,20 @@ def test_a_reified_row_whose_guard_presolve_fixes_is_not_also_negated():
     pytest.importorskip("ortools")
     model = {"variables": {"x": [-1, 1], "y": [-1, 1]}, "constraints": ["x == y or false"], "maximize": False}
     check(Trial(model, "retargeted", "cpsat", {}, ["fzn", {}, 6], {}))
+
+
+@pytest.mark.parametrize("function", ["2 ** {}", "7 % {}", "7 // ({} + 1)", "[3, 1, 2][{}]"])
+@pytest.mark.parametrize("route", ["solved", "piped"])
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_presolve_keeps_the_variable_that_makes_a_function_defined(function, route):
+    constraint = function.format("max(x, -x * x)") + " <= y"
+    check(
+        Trial(
+            {"variables": {"x": "-2..2", "y": "-1..2"}, "constraints": [constraint]},
+            route,
+            "cnf",
+            {},
+            None,
+            {},
+        )
+    )

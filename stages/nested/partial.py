@@ -1,9 +1,13 @@
 """Where a partial function can be undefined."""
 
+from collections.abc import Iterable
+from itertools import chain
+
 from stages.ir.domain import Domain
-from stages.ir.expr import Expr, make
+from stages.ir.expr import Expr, Var, make
 from stages.ir.linear_form import domain_of
 from stages.ir.operators import PARTIAL, mask
+from stages.ir.walks import nodes_under, variables_under
 
 PARTIAL_BITS = mask(*PARTIAL)
 
@@ -17,6 +21,13 @@ def risky_arguments(node: Expr) -> list[tuple[Expr, Domain]]:
     else:
         limits = [(node.args[1], domain_of(node.args[1]) - Domain.between(0, 0))]
     return [(argument, safe) for argument, safe in limits if safe.size < domain_of(argument).size]
+
+
+def restricted_variables(roots: Iterable[Expr]) -> set[Var]:
+    """Those in a divisor, an exponent or an index. Their domains may be all that keeps a function defined."""
+    partial = [node for node in nodes_under(roots, PARTIAL_BITS) if node.op in PARTIAL]
+    arguments = [node.args[2] if node.op == "element" else node.args[1:] for node in partial]
+    return set(variables_under(chain.from_iterable(arguments)))
 
 
 def with_argument(node: Expr, place_of: Expr, safe: Expr) -> Expr:

@@ -7,6 +7,7 @@ equation. Once it is dissolved in the objective, a MaxSAT file has soft clauses 
 """
 
 from collections.abc import Collection
+from functools import cache, partial
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from stages.ir.objectives import each_named
 from stages.ir.occurrence import shown
 from stages.ir.operators import COMPARISONS, SUMS
 from stages.ir.walks import nodes_under, variables_under
-from stages.nested.partial import PARTIAL_BITS
+from stages.nested.partial import PARTIAL_BITS, restricted_variables
 from stages.presolve.equations import (
     Equations,
     any_in_families,
@@ -63,9 +64,12 @@ def _inline_once(model: Model, tuning: Tuning, as_clauses: bool) -> bool:
     # A file that states several objectives names each by its variable, so those stay.
     stated = set(variables_under([objective.value for objective in each_named(model)]))
     mentioned: set[Var] = set()
+    restricted = cache(partial(restricted_variables, model.constraints))
     for z, (place, value) in equations.items():
         limits = None if z in stated or z in mentioned else _limits_on(value, z)
         if limits is None or not _pays(z, value, limits, users[z], pulls.get(z), tuning):
+            continue
+        if limits is not TRUE and users[z] and z in restricted():
             continue
         inputs = variables_under([value])
         if not any(x is z or x in chosen for x in inputs):

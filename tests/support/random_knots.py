@@ -9,14 +9,9 @@ _DOMAINS = ["0..1", "0..1", "0..2", "-1..1", [-1, 1], "1..2", [0, 3], [-2, 0, 1]
 _COMPARISONS = ["==", "!=", "<", "<=", ">", ">="]
 _FUNCTIONS = [
     *["({} * {})"] * 4,
-    *["({} + {})", "({} - {})", "({} // {})", "({} % {})", "({} ** 2)", "abs({})"],
-    *[
-        "min({}, {})",
-        "max({}, {}, {})",
-        "element([{}, {}, {}], {})",
-        "element([2, -1, 0, 3], {})",
-        "ite(p, {}, {})",
-    ],
+    *["({} + {})", "({} - {})", "({} // {})", "({} % {})", "({} ** 2)", "(2 ** {})", "abs({})"],
+    *["min({}, {})", "max({}, {}, {})", "ite(p, {}, {})", "ite({} < {}, {}, {})"],
+    *["element([{}, {}, {}], {})", "element([2, -1, 0, 3], {})", "element([[1, 0], [2, 3]], {}, {})"],
     *["count([{}, {}], {})", "nvalue([{}, {}, {}])", "argmax([{}, {}])", "among([{}, {}], [0, 2])"],
 ]
 _GLOBALS = [
@@ -41,8 +36,13 @@ def random_knot_model(seed):
     variables = {name: rng.choice(_DOMAINS) for name in "xyz"} | {"p": "bool"}
     forms = ["{}", "p or {}", "p or {}", "p <-> {}", "{} -> p"]
     constraints = [rng.choice(forms).format(_truth(rng, 2)) for _ in range(rng.choice([0, 1, 1, 2]))]
+    if rng.random() < 0.4:  # presolve puts the value in, and so makes more terms meet
+        name, value = rng.choice("xyz"), rng.choice([_linear(rng), _number(rng, 1)])
+        variables[name] = rng.choice(["-4..6", "0..4", "1..2"])
+        constraints.append(f"{name} == {value}")
     goal = {rng.choice(["minimize", "maximize"]): _number(rng, 2)}
-    return {"variables": variables, "constraints": constraints} | (
+    output = rng.sample(sorted(variables), rng.choice([2, 3, 4, 4]))
+    return {"variables": variables, "constraints": constraints, "output": output} | (
         goal if not constraints or rng.random() < 0.5 else {}
     )
 

@@ -5,6 +5,7 @@ import multiprocessing
 import signal
 import sys
 import traceback
+import warnings
 from importlib import import_module
 from pkgutil import walk_packages
 
@@ -51,6 +52,7 @@ def verdicts(trial_at, numbers, patience=10):
 
 def _work(trial_at, numbers, patience, sender):
     faulthandler.register(signal.SIGPROF, file=sys.__stderr__, chain=True)
+    warnings.simplefilter("error", RuntimeWarning)  # numpy's, on a division by 0 or an overflow
     signal.signal(signal.SIGALRM, _stop_waiting)
     for number in numbers:
         trial = trial_at(number)
