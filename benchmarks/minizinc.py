@@ -4,6 +4,7 @@ import json
 import re
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.models import IN_BOTH_LANGUAGES
@@ -57,32 +58,39 @@ def optima(given: Namespace, name: str) -> Row:
     }
 
 
-def best_compile(given: Namespace, name: str, model: Path, format: str) -> tuple[Run, str, int | None]:
+def best_compile(
+    given: Namespace, name: str, model: Path, format: str, levels: Sequence[str]
+) -> tuple[Run, str, int | None]:
     file = model.with_suffix(".flat")
     command = (*minizinc(given, name, model), *LIBRARY[format], "--compile", "--no-output-ozn", "--fzn", file)
     runs = [
         (
             measure((*command, f"-O{level}"), options.caps_of(given)),
-            f"-O{level}",
+            level,
             scalable.weigh_and_remove(file),
         )
-        for level in given.levels
+        for level in levels
     ]
-    return min(runs, key=lambda run: (not run[0].done, run[0].cpu))
+    return min(runs, key=lambda run: rank(run[0]))
+
+
+def rank(run: Run) -> tuple[bool, float]:
+    return not run.done, run.cpu
 
 
 def race(given: Namespace, name: str, format: str) -> Row:
     size = max(SMALL[name], round(FIRST_SIZE[format][name] * given.at_least / 5))
     while True:
         model = scalable.generate(given.results, name, size)
-        theirs, level, their_bytes = best_compile(given, name, model, format)
+        theirs, level, their_bytes = best_compile(given, name, model, format, given.levels)
         if theirs.cpu >= given.at_least or not theirs.done:
             break
         size = round(size * min(10, 1.2 * given.at_least / theirs.cpu))
-    ours, our_bytes = scalable.convert(
-        model, format, options.caps_of(given), scalable.with_loops(name, model)
-    )
-    row = {"model": name, "format": format, "size": size, "level": level}
+    again = [best_compile(given, name, model, format, [level])[0] for _ in range(given.runs - 1)]
+    inputs = scalable.with_loops(name, model)
+    runs = [scalable.convert(model, format, options.caps_of(given), inputs) for _ in range(given.runs)]
+    theirs, (ours, our_bytes) = min((theirs, *again), key=rank), min(runs, key=lambda run: rank(run[0]))
+    row = {"model": name, "format": format, "size": size, "level": f"-O{level}"}
     row |= figures("MiniZinc", theirs, their_bytes) | figures("our", ours, our_bytes)
     row["speed-up"] = theirs.cpu / ours.cpu if ours.done and theirs.done else None
     print(*map(report.cell, row.values()), ours.message, flush=True)
@@ -102,6 +110,7 @@ def main() -> int:
     parser.add_argument(
         "--at-least", type=float, default=5, help="MiniZinc's CPU seconds (default %(default)s)"
     )
+    parser.add_argument("--runs", type=int, default=1, help="of each side; its fastest counts (default 1)")
     parser.add_argument("--minizinc", type=options.program, default="minizinc", help="the program")
     given = parser.parse_args()
     checks = [optima(given, name) for name in given.models]
