@@ -4,7 +4,6 @@ import json
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.models import IN_BOTH_LANGUAGES
@@ -58,23 +57,15 @@ def optima(given: Namespace, name: str) -> Row:
     }
 
 
-def best_compile(
-    given: Namespace, name: str, model: Path, format: str, levels: Sequence[str]
-) -> tuple[Run, str, int | None]:
+def compile_at(given: Namespace, name: str, model: Path, format: str, level: str) -> tuple[Run, int | None]:
+    """MiniZinc's run, and the bytes that it wrote."""
     file = model.with_suffix(".flat")
     command = (*minizinc(given, name, model), *LIBRARY[format], "--compile", "--no-output-ozn", "--fzn", file)
-    runs = [
-        (
-            measure((*command, f"-O{level}"), options.caps_of(given)),
-            level,
-            scalable.weigh_and_remove(file),
-        )
-        for level in levels
-    ]
-    return min(runs, key=lambda run: rank(run[0]))
+    return measure((*command, f"-O{level}"), options.caps_of(given)), scalable.weigh_and_remove(file)
 
 
-def rank(run: Run) -> tuple[bool, float]:
+def rank(conversion: tuple[Run, int | None]) -> tuple[bool, float]:
+    run, _ = conversion
     return not run.done, run.cpu
 
 
@@ -82,14 +73,17 @@ def race(given: Namespace, name: str, format: str) -> Row:
     size = max(SMALL[name], round(FIRST_SIZE[format][name] * given.at_least / 5))
     while True:
         model = scalable.generate(given.results, name, size)
-        theirs, level, their_bytes = best_compile(given, name, model, format, given.levels)
-        if theirs.cpu >= given.at_least or not theirs.done:
+        by_level = {level: compile_at(given, name, model, format, level) for level in given.levels}
+        level = min(by_level, key=lambda level: rank(by_level[level]))
+        first, _ = by_level[level]
+        if first.cpu >= given.at_least or not first.done:
             break
-        size = round(size * min(10, 1.2 * given.at_least / theirs.cpu))
-    again = [best_compile(given, name, model, format, [level])[0] for _ in range(given.runs - 1)]
+        size = round(size * min(10, 1.2 * given.at_least / first.cpu))
+    again = [compile_at(given, name, model, format, level) for _ in range(given.runs - 1)]
+    theirs, their_bytes = min([by_level[level], *again], key=rank)
     inputs = scalable.with_loops(name, model)
     runs = [scalable.convert(model, format, options.caps_of(given), inputs) for _ in range(given.runs)]
-    theirs, (ours, our_bytes) = min((theirs, *again), key=rank), min(runs, key=lambda run: rank(run[0]))
+    ours, our_bytes = min(runs, key=rank)
     row = {"model": name, "format": format, "size": size, "level": f"-O{level}"}
     row |= figures("MiniZinc", theirs, their_bytes) | figures("our", ours, our_bytes)
     row["speed-up"] = theirs.cpu / ours.cpu if ours.done and theirs.done else None
@@ -110,7 +104,7 @@ def main() -> int:
     parser.add_argument(
         "--at-least", type=float, default=5, help="MiniZinc's CPU seconds (default %(default)s)"
     )
-    parser.add_argument("--runs", type=int, default=1, help="of each side; its fastest counts (default 1)")
+    options.add_runs(parser)
     parser.add_argument("--minizinc", type=options.program, default="minizinc", help="the program")
     given = parser.parse_args()
     checks = [optima(given, name) for name in given.models]

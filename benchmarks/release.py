@@ -52,7 +52,7 @@ def main() -> int:
     parser = options.basic_parser(__doc__, convert_seconds=60)
     options.add_instances(parser)
     parser.add_argument("other", type=options.existing, help="the other checkout")
-    parser.add_argument("--runs", type=int, default=1, help="of each side (default %(default)s)")
+    options.add_runs(parser)
     options.add_choice(parser, "--formats", FORMATS, FORMATS[:3])
     given = parser.parse_args()
     given.results.mkdir(parents=True, exist_ok=True)

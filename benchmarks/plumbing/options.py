@@ -102,6 +102,11 @@ def solving_parser(description: str | None) -> ArgumentParser:
     return parser
 
 
+def add_runs(parser: ArgumentParser) -> None:
+    text = "of each side; its fastest counts (default %(default)s)"
+    parser.add_argument("--runs", type=int, default=1, help=text)
+
+
 def add_skip_larger(parser: ArgumentParser) -> None:
     text = "spare CPMpy a family's larger instances once it has run out of time or memory on one"
     parser.add_argument("--skip-larger", action="store_true", help=text)
