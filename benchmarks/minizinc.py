@@ -4,12 +4,14 @@ import json
 import re
 import sys
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
 from benchmarks.models import IN_BOTH_LANGUAGES
 from benchmarks.plumbing import options, report, scalable
 from benchmarks.plumbing.process import CONVERT, ROOT, Caps, Command, Run, measure
 from benchmarks.plumbing.store import Row
+from benchmarks.plumbing.turns import Weighed, fastest_of, rank
 
 MODELS = ROOT / "benchmarks" / "models"
 LIBRARY: dict[str, Command] = {"lp": ("-G", "linear"), "fzn": ("-I", MODELS / "gecode")}
@@ -57,16 +59,10 @@ def optima(given: Namespace, name: str) -> Row:
     }
 
 
-def compile_at(given: Namespace, name: str, model: Path, format: str, level: str) -> tuple[Run, int | None]:
-    """MiniZinc's run, and the bytes that it wrote."""
+def compile_at(given: Namespace, name: str, model: Path, format: str, level: str) -> Weighed:
     file = model.with_suffix(".flat")
     command = (*minizinc(given, name, model), *LIBRARY[format], "--compile", "--no-output-ozn", "--fzn", file)
     return measure((*command, f"-O{level}"), options.caps_of(given)), scalable.weigh_and_remove(file)
-
-
-def rank(conversion: tuple[Run, int | None]) -> tuple[bool, float]:
-    run, _ = conversion
-    return not run.done, run.cpu
 
 
 def race(given: Namespace, name: str, format: str) -> Row:
@@ -79,11 +75,11 @@ def race(given: Namespace, name: str, format: str) -> Row:
         if first.cpu >= given.at_least or not first.done:
             break
         size = round(size * min(10, 1.2 * given.at_least / first.cpu))
-    again = [compile_at(given, name, model, format, level) for _ in range(given.runs - 1)]
-    theirs, their_bytes = min([by_level[level], *again], key=rank)
-    inputs = scalable.with_loops(name, model)
-    runs = [scalable.convert(model, format, options.caps_of(given), inputs) for _ in range(given.runs)]
-    ours, our_bytes = min(runs, key=rank)
+    sides = (
+        partial(compile_at, given, name, model, format, level),
+        partial(scalable.convert, model, format, options.caps_of(given), scalable.with_loops(name, model)),
+    )
+    (theirs, their_bytes), (ours, our_bytes) = fastest_of(given.runs, sides)
     row = {"model": name, "format": format, "size": size, "level": f"-O{level}"}
     row |= figures("MiniZinc", theirs, their_bytes) | figures("our", ours, our_bytes)
     row["speed-up"] = theirs.cpu / ours.cpu if ours.done and theirs.done else None

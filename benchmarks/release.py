@@ -2,35 +2,33 @@
 
 import sys
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
 from benchmarks.plumbing import options, report
 from benchmarks.plumbing.instances import Instance
-from benchmarks.plumbing.process import CONVERT, ROOT, Run, measure
+from benchmarks.plumbing.process import CONVERT, ROOT, measure
 from benchmarks.plumbing.scalable import weigh_and_remove
 from benchmarks.plumbing.store import Row
+from benchmarks.plumbing.turns import Weighed, fastest_of
 
 FORMATS = ("wcnf", "opb", "lp", "fzn", "smt2")
 RATIOS = {"speed-up": "CPU s", "memory": "peak MB", "size": "bytes"}
 
 
-def conversion(given: Namespace, checkout: Path, instance: Instance, format: str) -> tuple[Run, int | None]:
+def conversion(given: Namespace, checkout: Path, instance: Instance, format: str) -> Weighed:
     file = given.results / f"release.{format}"
     command = ("env", f"--chdir={checkout}", f"PYTHONPATH={checkout}", *CONVERT, instance.path, "-o", file)
     return measure(command, options.caps_of(given)), weigh_and_remove(file)
 
 
 def race(given: Namespace, instance: Instance, format: str) -> Row:
-    """The two sides take turns, and the fastest run of each counts."""
     format = "cnf" if format == "wcnf" and instance.sense == "sat" else format
     sides = {"other": given.other, "our": ROOT}
-    turns = [
-        {side: conversion(given, sides[side], instance, format) for side in sides} for _ in range(given.runs)
-    ]
+    best = fastest_of(given.runs, [partial(conversion, given, at, instance, format) for at in sides.values()])
     row: Row = {"instance": instance.name, "format": format}
-    for side in sides:
-        run, written = min((turn[side] for turn in turns), key=lambda found: found[0].cpu)
+    for side, (run, written) in zip(sides, best, strict=True):
         row |= {f"{side} CPU s": run.cpu if run.done else run.outcome, f"{side} peak MB": run.megabytes}
         row[f"{side} bytes"] = written
     if row["other bytes"] and row["our bytes"]:

@@ -26,6 +26,12 @@ def program(text: str) -> str:
     return str(absolute(found))
 
 
+def positive(text: str) -> int:
+    if int(text) < 1:
+        raise ArgumentTypeError(f"{text} is less than 1")
+    return int(text)
+
+
 def some_of(choices: Sequence[str]) -> Callable[[str], list[str]]:
     def names(text: str) -> list[str]:
         chosen = [name for name in text.split(",") if name]
@@ -103,8 +109,8 @@ def solving_parser(description: str | None) -> ArgumentParser:
 
 
 def add_runs(parser: ArgumentParser) -> None:
-    text = "of each side; its fastest counts (default %(default)s)"
-    parser.add_argument("--runs", type=int, default=1, help=text)
+    text = "of each side, in turns; its fastest counts (default %(default)s)"
+    parser.add_argument("--runs", type=positive, default=1, help=text)
 
 
 def add_skip_larger(parser: ArgumentParser) -> None:

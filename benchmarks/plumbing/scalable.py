@@ -4,7 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks.plumbing.process import CONVERT, ROOT, Caps, Command, Run, measure
+from benchmarks.plumbing.process import CONVERT, ROOT, Caps, Command, measure
+from benchmarks.plumbing.turns import Weighed
 
 
 def generate(results: Path, name: str, size: int) -> Path:
@@ -20,8 +21,8 @@ def with_loops(name: str, model: Path) -> Command:
     return ROOT / "benchmarks" / "models" / f"{name}.json", "--data", model.with_suffix(".data.json")
 
 
-def convert(model: Path, format: str, caps: Caps, inputs: Command = ()) -> tuple[Run, int | None]:
-    """The run, and the bytes that it wrote. `inputs` are read in place of the model."""
+def convert(model: Path, format: str, caps: Caps, inputs: Command = ()) -> Weighed:
+    """`inputs` are read in place of the model."""
     file = model.with_suffix(f".{format}")
     profile = ("--profile", "gecode") if format == "fzn" else ()
     run = measure((*CONVERT, *(inputs or [model]), "-o", file, *profile), caps)
