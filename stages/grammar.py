@@ -9,7 +9,7 @@ import numpy as np
 
 from stages.catalogue import OPERATORS
 from stages.flat.integers import integers_of, occurring
-from stages.ir.arrays import owners_of
+from stages.ir.arrays import ascending, owners_of
 from stages.ir.expr import Expr, operands
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.operators import CORE, PARTIAL, mask
@@ -95,7 +95,7 @@ def _unusual_rows(model: Model, settings: Settings) -> Iterator[Offence]:
         return
     rows = model.rows.joined()
     owners = owners_of(rows.lengths).astype(np.int64)
-    keys = np.sort(owners << 32 | np.abs(rows.variables))
+    keys = ascending(owners << 32 | np.abs(rows.variables))
     unusual = np.zeros(len(rows), dtype=bool)
     unusual[owners[(rows.variables <= ALWAYS) | (rows.weights == 0)]] = True
     unusual[keys[1:][keys[1:] == keys[:-1]] >> 32] = True

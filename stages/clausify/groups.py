@@ -13,6 +13,7 @@ import numpy as np
 from stages.flat.exclusive import exclusive_groups
 from stages.ir.arrays import (
     Array,
+    ascending,
     classes_of,
     offsets_of,
     owners_of,
@@ -36,7 +37,7 @@ def with_exclusive_groups(model: Model) -> None:
     group_of = exclusive_groups(model)
     owners, groups = owners_of(rows.lengths), group_of[rows.variables]
     inside = candidates[owners] & (groups > 0)
-    keys = np.sort(owners[inside].astype(np.int64) << 32 | groups[inside])
+    keys = ascending(owners[inside].astype(np.int64) << 32 | groups[inside])
     merging = np.zeros(len(rows), dtype=bool)
     merging[keys[1:][keys[1:] == keys[:-1]] >> 32] = True
     if merging.any():

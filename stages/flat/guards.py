@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stages.flat.normalize import as_inequalities, extremes, normalized
-from stages.ir.arrays import Array, cuts_of, offsets_of, sum_segments
+from stages.ir.arrays import Array, ascending, cuts_of, offsets_of, sum_segments
 from stages.ir.clauses import Clauses
 from stages.ir.domain_table import DomainTable
 from stages.ir.model import Model
@@ -53,8 +53,7 @@ def _as_rows(model: Model, literals: Array, lengths: Array, origins: Array) -> R
     """x ∨ ¬y is -x + y ≤ 0. One sort orders every clause's variables, with the signs in the lowest bit."""
     literals = literals.compress(literals != 0)
     keys = (np.arange(len(lengths)) << 32).repeat(lengths) | np.abs(literals).astype(np.int64) << 1
-    keys |= literals < 0
-    keys.sort()
+    keys = ascending(keys | (literals < 0))
     negative, places = keys & 1, keys >> 1
     bounds = sum_segments(negative, lengths) - 1
     rows = RowBlock.of(lengths, places & (2**31 - 1), 2 * negative - 1, AT_MOST, bounds, ALWAYS, origins)

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from stages.ir.arrays import Array, runs_of
+from stages.ir.arrays import Array, runs_of, stable_order
 from stages.ir.line_table import LineTable
 from stages.ir.variables import ALWAYS, Variables
 
@@ -34,9 +34,9 @@ class _Shared(ABC, Generic[Keys]):
             column.frombytes(bytes(count * column.itemsize))
         if (places == np.arange(start, start + count)).all():
             return places, np.arange(count), np.ones(count, dtype=np.int64)
-        order = np.argsort(places, kind="stable")
+        order = stable_order(places)
         starts, times = runs_of(places[order])
-        ranked = np.argsort(order[starts])
+        ranked = stable_order(order[starts])
         return places, order[starts][ranked], times[ranked]
 
     def claim(

@@ -119,10 +119,14 @@ def runs_of(values: Array) -> tuple[Array, Array]:
     return edges[:-1], edges[1:] - edges[:-1]
 
 
+def ascending(values: Array) -> Array:
+    """A sorted copy. Keys mostly come in long runs, where the default sort can take 15 times as long."""
+    return np.sort(values, axis=None, kind="stable")
+
+
 def distinct(values: Array) -> Array:
     """The different values, ascending. `np.unique` costs 15 ms of imports at its first call."""
-    ordered = values.flatten()
-    ordered.sort()
+    ordered = ascending(values)
     keep = np.empty(len(ordered), dtype=bool)
     keep[:1] = True
     keep[1:] = ordered[1:] != ordered[:-1]
