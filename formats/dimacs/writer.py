@@ -8,7 +8,7 @@ import numpy as np
 import orjson
 
 from formats.dimacs.soft_clauses import softened
-from formats.io.bulk_text import PIECE, Items, joined, lines, numerals, pieces, ragged_pieces
+from formats.io.bulk_text import Items, joined, lines, numerals, pieces, ragged_pieces
 from formats.writing import magnitudes
 from formats.writing.dialect import CLASSIC, CNF_PLUS, SHOW_AFTER_HEADER, Dialect
 from formats.writing.linear_rows import cost_of, minimizing_sign
@@ -138,14 +138,15 @@ def _cardinalities(numbering: Numbering, rows: RowBlock, plus: bool) -> Iterator
 
 
 def _clauses(numbering: Numbering, prefix: bytes = b"") -> Iterator[bytes]:
-    at_start = True
+    """The prefix goes after every line break, and comes off the last piece again."""
+    text = prefix
     for block in numbering.model.clauses.blocks():
-        for piece in pieces(len(block.literals), 2 * PIECE):
+        for piece in pieces(len(block.literals)):
+            yield text
             text = _plain(numbering.of(block.literals[piece]))
             if prefix:
-                text = prefix * at_start + text[:-1].replace(b"\n", b"\n" + prefix) + text[-1:]
-                at_start = text[-1] == _NEWLINE
-            yield text
+                text = text.replace(b"\n", b"\n" + prefix)
+    yield text.removesuffix(prefix)
 
 
 def _plain(literals: Array) -> bytes:

@@ -14,6 +14,7 @@ from stages.ir.arrays import Array, offsets_of, ranges_from
 
 Text = Array
 PIECE = 1 << 15  # items made into text at a time, so that temporaries stay in the cache
+_QUICKER_WIDTH = {3: 4, 6: 8, 7: 8, 14: 16, 15: 16}
 
 
 class Items(NamedTuple):
@@ -37,6 +38,11 @@ _LOW_GROUP = _HIGH_GROUP.copy()
 _LOW_GROUP[0] = np.frombuffer(b"\0\0\0" + b"0", np.uint32)[0]
 
 
+def for_lookup(text: Text) -> Text:
+    """A table to take many strings from. numpy moves 4, 8 or 16 bytes several times as fast as a few less."""
+    return np.ascontiguousarray(text, f"S{_QUICKER_WIDTH.get(text.itemsize, text.itemsize)}")
+
+
 def text_of(strings: Sequence[str]) -> Text:
     return np.array(strings, dtype="S")
 
@@ -49,7 +55,7 @@ def numerals(values: Array, plus: bytes = b"", minus: bytes = b"-") -> Text:
     if values.dtype == object or lo == -(2**63):
         return np.array([(minus if n < 0 else plus) + b"%d" % abs(n) for n in values.tolist()])
     if 8 * (hi - lo + 1) < len(values):
-        return numerals(lo + np.arange(hi - lo + 1), plus, minus).take(values - lo)
+        return for_lookup(numerals(lo + np.arange(hi - lo + 1), plus, minus)).take(values - lo)
     if lo >= 0:
         return joined(plus, _digits(values, hi))
     return joined(either(values < 0, minus, plus), _digits(abs(values), max(hi, -lo)))
@@ -68,7 +74,7 @@ def _digits(values: Array, largest: int) -> Text:
 
 
 def either(condition: Array, if_true: bytes, if_false: bytes = b"") -> Text:
-    return np.array([if_false, if_true]).take(condition.view(np.uint8))
+    return for_lookup(np.array([if_false, if_true])).take(condition.view(np.uint8))
 
 
 def joined(*parts: Text | bytes, multiple_of: int = 1) -> Text:

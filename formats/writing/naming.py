@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from formats.io.bulk_text import Text, joined, numerals, pieces, text_of
+from formats.io.bulk_text import Text, for_lookup, joined, numerals, pieces, text_of
 from formats.writing.dialect import Dialect
 from formats.writing.numbering import Numbering
 from stages.ir.arrays import Array, distinct
@@ -41,7 +41,9 @@ class Naming:
     @property
     def width(self) -> int:
         """Of the longest name."""
-        return self._table.itemsize
+        if self.names is not None:
+            return max(map(len, self.names), default=1)
+        return len(self._letter) + len(str(len(self.numbering)))
 
     def each(self) -> Sequence[str]:
         """Every name, in the file's order."""
@@ -87,9 +89,9 @@ class Naming:
     def _table(self) -> Text:
         """By the file's numbers. Looking a name up costs a third of spelling it again."""
         if self.names is not None:
-            return text_of(["", *self.names])
-        numbers = np.arange(len(self.numbering) + 1, dtype=np.int32)
-        return np.ascontiguousarray(joined(self._letter, numerals(numbers)))
+            return for_lookup(text_of(["", *self.names]))
+        numbers = (np.arange(piece.start, piece.stop) for piece in pieces(len(self.numbering) + 1))
+        return for_lookup(np.concatenate([joined(self._letter, numerals(some)) for some in numbers]))
 
     @cached_property
     def _labels(self) -> dict[int, str]:

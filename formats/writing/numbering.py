@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from stages.ir.arrays import Array, ranges_from
+from stages.ir.arrays import Array, covered
 from stages.ir.expr import Var
 from stages.ir.model import Model
 from stages.ir.occurrence import literals_in, marked, reported
@@ -54,8 +54,7 @@ class Numbering:
         mask[numbers] = (self.domains.size > 1)[self.kinds(numbers)]
         blocks = self.model.encodings.carried(variables)
         mask[blocks.numbers] = False
-        mask[ranges_from(blocks.carrier_firsts(), blocks.carrier_lengths(self.domains))] = True
-        return mask
+        return mask | covered(blocks.carrier_firsts(), blocks.carrier_lengths(self.domains), len(mask))
 
 
 def numbers_of(variables: Iterable[Var]) -> Array:

@@ -57,9 +57,10 @@ def _rising_positions(at: Context, arcs: Array, roots: Array, inner: Array) -> N
 def _elimination_order(inner: Array, budget: int) -> list[tuple[int, Array, Array]] | None:
     """Each node with its remaining predecessors and successors, cheapest first; None if too dear."""
     linked, left = inner.copy(), np.ones(len(inner), dtype=bool)
+    into, out_of = linked.sum(axis=0), linked.sum(axis=1)
     steps, cost = [], 0
     for _ in inner:
-        node = int(np.argmin(np.where(left, linked.sum(axis=0) * linked.sum(axis=1), inner.size)))
+        node = int(np.argmin(np.where(left, into * out_of, inner.size)))
         before, after = np.flatnonzero(linked[:, node]), np.flatnonzero(linked[node])
         cost += len(before) * len(after) + len(inner)
         if cost > budget:
@@ -67,6 +68,7 @@ def _elimination_order(inner: Array, budget: int) -> list[tuple[int, Array, Arra
         linked[np.ix_(before, after)] = True
         linked[node] = linked[:, node] = left[node] = False
         np.fill_diagonal(linked, False)
+        into[after], out_of[before] = linked[:, after].sum(axis=0), linked[before].sum(axis=1)
         steps.append((node, before, after))
     return steps
 

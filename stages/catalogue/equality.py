@@ -88,7 +88,6 @@ def at_most_one_row_each(at: Context, xs: Exprs, exempt: Values = ()) -> Expr | 
         return None
     occurrences = Occurrences.of(at, xs)
     values = occurrences.values
-    values = values[np.append(True, values[1:] != values[:-1])]
     if exempt:
         values = values[np.array([value not in exempt for value in values.tolist()])]
     elif len(values) < len(xs):

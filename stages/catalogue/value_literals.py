@@ -7,18 +7,21 @@ import numpy as np
 
 from stages.catalogue.context import Context, can_list, size_of, typical_size
 from stages.flat.room import Size
-from stages.ir.arrays import Array, integers, owners_of, ranges_from, stable_order
+from stages.ir.arrays import Array, distinct, integers, offsets_of, owners_of, ranges_from, stable_order
+from stages.ir.domain import Domain
 from stages.ir.expr import Exprs
 from stages.ir.linear_form import LISTABLE
 from stages.ir.rows import EQUAL, RowBlock
 
 Values = Sequence[int]
+_SPARSE = 4  # pairs of an item and a value for each that can hold
 
 
 class Occurrences(NamedTuple):
-    """Every [item == value] that can hold, by ascending value."""
+    """Every [item == value] that can hold, by ascending value. `counts` say how many each value has."""
 
     values: Array
+    counts: Array
     literals: Array
     items: Array
 
@@ -27,23 +30,36 @@ class Occurrences(NamedTuple):
         at.expect_values(xs)
         listed = [at.listed(x) for x in xs]
         literals = np.concatenate([_as_array(literals) for _, literals in listed])
-        if len(shared := {domain for domain, _ in listed}) == 1:  # a matrix, which needs no sort
-            each, items = shared.pop().values, np.arange(len(xs), dtype=np.int32)
-            return Occurrences(
-                each.repeat(len(xs)), literals.reshape(len(xs), -1).T.ravel(), np.tile(items, len(each))
-            )
-        values = np.concatenate([domain.values for domain, _ in listed])
-        order = stable_order(values)
-        items = owners_of(np.array([domain.size for domain, _ in listed]))
-        return Occurrences(values.take(order), literals.take(order), items.take(order))
+        known: dict[Domain, int] = {}
+        kinds = np.array([known.setdefault(domain, len(known)) for domain, _ in listed])
+        values = distinct(np.concatenate([domain.values for domain in known]))
+        ranks = [values.searchsorted(domain.values) for domain in known]
+        if len(xs) * len(values) <= _SPARSE * len(literals):
+            return Occurrences(values, *_by_transposing(literals, kinds, ranks, len(values)))
+        each = np.concatenate([ranks[kind] for kind in kinds.tolist()])
+        order, items = stable_order(each), owners_of(np.array([domain.size for domain, _ in listed]))
+        return Occurrences(values, np.bincount(each), literals.take(order), items.take(order))
 
     def places(self, wanted: Array) -> tuple[Array, Array | slice]:
         """How many occurrences each wanted value has, and where they all are."""
-        starts = np.searchsorted(self.values, wanted)
-        lengths = np.searchsorted(self.values, wanted, side="right") - starts
-        if lengths.sum() == len(self.values) and (starts[1:] > starts[:-1]).all():
-            return lengths, slice(None)
+        if np.array_equal(wanted, self.values):
+            return self.counts, slice(None)
+        offsets = offsets_of(self.counts)
+        starts = offsets[np.searchsorted(self.values, wanted)]
+        lengths = offsets[np.searchsorted(self.values, wanted, side="right")] - starts
         return lengths, ranges_from(starts, lengths)
+
+
+def _by_transposing(literals: Array, kinds: Array, ranks: list[Array], width: int) -> tuple[Array, ...]:
+    """Through a matrix of items by values, in a fifth of the time of a sort. `ranks` are by kind of item."""
+    has = np.zeros((len(ranks), width), dtype=bool)
+    for kind, own in enumerate(ranks):
+        has[kind, own] = True
+    matrix = np.zeros((len(kinds), width), dtype=np.int32)
+    matrix[has[kinds]] = literals
+    matrix = np.ascontiguousarray(matrix.T)
+    present, items = matrix != 0, np.tile(np.arange(len(kinds), dtype=np.int32), (width, 1))
+    return np.count_nonzero(present, axis=1), matrix[present], items[present]
 
 
 def _as_array(literals: Sequence[int]) -> Array:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.ir.arrays import Array
+from stages.ir.arrays import Array, columns_at
 from stages.ir.domain_table import DomainTable
 from stages.ir.expr import Expr
 from stages.ir.families import DATA, INTEGER, Family, Slot
@@ -89,12 +89,12 @@ class Members:
 
     def matrix(self, slots: Sequence[Expr]) -> Array:
         matrix = self.family.columns[[self.line_of[slot] for slot in slots]]
-        return matrix if self.chosen is None else matrix[:, self.chosen]
+        return matrix if self.chosen is None else columns_at(matrix, self.chosen)
 
     def ends(self, numbers: Array) -> tuple[Array, Array]:
         """The least and greatest value of each variable or literal."""
-        kinds = self.domains.kinds[np.abs(numbers)]
-        lo, hi = (ends[kinds].astype(np.int64, copy=False) for ends in (self.domains.lo, self.domains.hi))
+        kinds = self.domains.kinds.take(np.abs(numbers)).astype(np.intp)
+        lo, hi = (end.take(kinds).astype(np.int64, copy=False) for end in (self.domains.lo, self.domains.hi))
         return lo + (numbers == ALWAYS), hi - (numbers == NEVER)
 
     def truths(self, slot: Expr) -> Array:

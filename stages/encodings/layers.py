@@ -139,7 +139,7 @@ def _merge_equal(arcs: Array, starts: Array) -> tuple[Array, Array]:
     """For each run of arcs its class of equal runs, and whether it is the first of that class."""
     data, cuts = arcs.tobytes(), [*(starts * arcs.itemsize).tolist(), arcs.nbytes]
     seen: dict[bytes, int] = {}
-    merged = np.array([seen.setdefault(data[cuts[k] : cuts[k + 1]], len(seen)) for k in range(len(starts))])
-    leads = np.zeros(len(starts), dtype=bool)
-    leads[runs_of(np.maximum.accumulate(merged))[0]] = True
-    return merged, leads
+    runs = map(data.__getitem__, map(slice, cuts, cuts[1:]))
+    firsts = np.fromiter(map(seen.setdefault, runs, range(len(starts))), np.int64, len(starts))
+    leads = firsts == np.arange(len(starts))
+    return (leads.cumsum() - 1).take(firsts), leads

@@ -13,7 +13,7 @@ from stages.ir.model import Model
 from stages.ir.occurrence import literals_in, marked, reported
 from stages.ir.rows import EQUAL
 from stages.ir.variables import ALWAYS
-from stages.ir.walks import variables_under
+from stages.ir.walks import numbers_under, variables_under
 
 _NO_RANKS = np.zeros(0, dtype=np.int64)
 
@@ -68,7 +68,7 @@ def occurring(model: Model) -> Array:
     for family in model.families:
         used[family.variable_numbers()] = True
     roots = model.constraints if model.objective is None else [*model.constraints, model.objective]
-    used[[variable.number for variable in variables_under(roots)]] = True
+    used[numbers_under(roots)] = True
     return used
 
 

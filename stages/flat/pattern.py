@@ -97,7 +97,7 @@ def stamped_rows(rows: RowBlock, table: Array, origins: Array) -> RowBlock:
     count = len(origins)
     return RowBlock(
         np.tile(rows.lengths, count),
-        table.take(rows.variables, axis=1).ravel(),
+        table.take(from_the_start(rows.variables, table.shape[1]), axis=1).ravel(),
         np.tile(rows.weights, count),
         np.tile(rows.relations, count),
         np.tile(rows.bounds, count),

@@ -66,6 +66,13 @@ def ranges_from(starts: Array, lengths: Array) -> Array:
     return result
 
 
+def covered(starts: Array, lengths: Array, size: int) -> Array:
+    """A mask of these ranges. It takes no index for each place."""
+    edges = np.maximum.accumulate(np.column_stack((starts, starts + lengths))[stable_order(starts)].ravel())
+    inside: Array = np.arange(len(edges) + 1) % 2 == 1
+    return inside.repeat(np.diff(edges, prepend=0, append=size))
+
+
 def reduce_segments(operation: np.ufunc, values: Array, lengths: Array) -> Array:
     """The operation over each segment; 0 for an empty one."""
     if len(values) and lengths.all():
@@ -101,6 +108,11 @@ def gathered(values: Array, starts: Array, lengths: Array) -> Array:
     """These ranges of the values, end to end. The indices are made in pieces that stay in the cache."""
     pieces = [values.take(ranges_from(starts[some], lengths[some])) for some in cuts_of(lengths, 1 << 15)]
     return np.concatenate(pieces or [values[:0]])
+
+
+def columns_at(matrix: Array, picked: Array) -> Array:
+    """`matrix[:, picked]`. That would be laid out by columns, and be 10 to 40 times as slow to reduce."""
+    return matrix.compress(picked, axis=1) if picked.dtype == bool else matrix.take(picked, axis=1)
 
 
 def windows(values: Array, starts: Array, length: int) -> Array:

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from stages.ir.algebra import simplified, truth
-from stages.ir.arrays import Array, classes_of
+from stages.ir.arrays import Array, classes_of, columns_at
 from stages.ir.expr import FALSE, HAS_VARIABLE, TRUE, Expr, Var, const, make, mapped_args, operands
 from stages.ir.operators import OPERATORS
 from stages.ir.variables import ALWAYS, NEVER, Variables
@@ -82,7 +82,7 @@ class Family(Expr):
 
     def only(self, members: Array) -> Family:
         """Those that a mask picks, or those at the given places."""
-        return Family(self.template, self.slots, self.columns[:, members], self.origins[members])
+        return Family(self.template, self.slots, columns_at(self.columns, members), self.origins[members])
 
     def with_template(self, template: Expr) -> Family:
         """Another constraint over the same slots, or over some of them."""
@@ -139,8 +139,8 @@ def leaves_for(kinds: Sequence[str], columns: Array, variables: Variables) -> li
     integers = [place for place, kind in enumerate(kinds) if kind == INTEGER]
     if integers:
         domains = variables.table()
-        found = domains.kinds[columns[integers]]
-        ends = domains.lo[found].min(axis=1).tolist(), domains.hi[found].max(axis=1).tolist()
+        found = domains.kinds.take(columns[integers])
+        ends = domains.lo.take(found).min(axis=1).tolist(), domains.hi.take(found).max(axis=1).tolist()
         for place, least, greatest in zip(integers, *ends, strict=True):
             lo[place], hi[place] = least, greatest
     made: dict[tuple[str, int], Expr] = {}

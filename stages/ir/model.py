@@ -17,7 +17,7 @@ from stages.ir.expr import TRUE, Expr, Var
 from stages.ir.families import Family
 from stages.ir.rows import Cost, Rows
 from stages.ir.variables import Variables
-from stages.ir.walks import variables_under
+from stages.ir.walks import numbers_under
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -190,7 +190,7 @@ class Model:
         definitions = list(self.definitions.values())
         if definitions != self._walked[0]:
             items = chain.from_iterable([definition.items for definition in definitions])
-            self._walked = definitions, [x.number for x in variables_under(items)]
+            self._walked = definitions, numbers_under(items)
         return self._walked[1]
 
     def require(self, constraint: Expr, origin: int) -> None:

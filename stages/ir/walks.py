@@ -1,6 +1,7 @@
 """Going through all that is under some expressions, with no recursion."""
 
 from collections.abc import Iterable
+from itertools import chain, repeat
 
 from stages.ir.expr import HAS_VARIABLE, Expr, Var, operands
 
@@ -43,3 +44,14 @@ def variables_under(roots: Iterable[Expr]) -> list[Var]:
         else:
             stack.pop()
     return [node for node in seen if type(node) is Var]
+
+
+def numbers_under(roots: Iterable[Expr]) -> list[int]:
+    """Those of the variables, in no order. Going a level at a time is quicker than `variables_under`."""
+    seen: set[Expr] = set()
+    level = set(roots)
+    while level:
+        seen |= level
+        inner = [node for node in level if node.depth and node.contains & HAS_VARIABLE]
+        level = set(chain.from_iterable(map(operands, inner, repeat(False)))) - seen
+    return [node.number for node in seen if type(node) is Var]

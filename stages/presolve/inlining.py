@@ -22,7 +22,7 @@ from stages.ir.model import Model
 from stages.ir.objectives import each_named
 from stages.ir.occurrence import shown
 from stages.ir.operators import COMPARISONS, SUMS
-from stages.ir.walks import nodes_under, variables_under
+from stages.ir.walks import nodes_under, numbers_under, variables_under
 from stages.nested.partial import PARTIAL_BITS, restricted_variables
 from stages.presolve.equations import (
     Equations,
@@ -117,7 +117,7 @@ def _join_families(model: Model, tuning: Tuning) -> None:
         if found and found[1].op in _SUM_LIKE and family in model.constraints:  # else a join has changed it
             roots = [*model.constraints, *[goal.value for goal in each_named(model)], model.objective or TRUE]
             free = _uses_in_families(model) == 2
-            free[[x.number for x in variables_under(roots)]] = False
+            free[numbers_under(roots)] = False
             _dissolve(model, join(model, family, *found, free, tuning))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from stages.columns.gathering import add_family
 from stages.columns.members import Members
 from stages.columns.template_shapes import shape_of
-from stages.ir.arrays import Array
+from stages.ir.arrays import Array, columns_at
 from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Var
 from stages.ir.families import DATA, INTEGER, Family, instantiated, slots_under
 from stages.ir.model import Model
@@ -45,7 +45,7 @@ def join(model: Model, sums: Family, z: Expr, value: Expr, free: Array, tuning: 
             joined[partners] = True
             own = sums.only(partners).with_template(value).refitted(model.variables)
             template = instantiated(node.template, {slot: own.template})
-            columns = np.concatenate((node.columns[:, users], own.columns))
+            columns = np.concatenate((columns_at(node.columns, users), own.columns))
             add_family(
                 model, Family.of(template, [*node.slots, *own.slots], columns, node.origins[users]), tuning
             )

@@ -15,6 +15,7 @@ from stages.ir.arrays import integers
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const, make
+from stages.ir.store import node_cache
 from stages.ir.table import Table
 from stages.signature import call
 
@@ -53,10 +54,16 @@ def _paired(*arrays: Sequence[Any]) -> list[tuple[Any, ...]]:
 
 
 def _table(items: Exprs, cells: Sequence[int]) -> Expr:
+    return call("table", (items, _tuples((cells, len(items)))))
+
+
+@node_cache(16)  # many calls have the same long one
+def _tuples(shaped: tuple[Sequence[int], int]) -> Any:
+    cells, width = shaped
     numbers = integers(cells)
-    if numbers.dtype == object or not items or len(cells) % len(items):  # so that `call` says what is wrong
-        return call("table", (items, _rows(cells, len(items))))
-    return call("table", (items, Table(numbers.reshape(-1, len(items)))))
+    if numbers.dtype == object or not width or len(cells) % width:  # so that `call` says what is wrong
+        return _rows(cells, width)
+    return Table(numbers.reshape(-1, width))
 
 
 def _regular(word: Exprs, states: int, symbols: int, table: Sequence[Any], start: int, final: Domain) -> Expr:

@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from stages.ir.arrays import classes_of, components_of, cuts_of, sum_segments
+from stages.ir.arrays import classes_of, columns_at, components_of, covered, cuts_of, sum_segments
 from stages.ir.encodings import BITS, Encodings
 from stages.ir.expr import ConstantArray, array_of, const
 from stages.ir.variables import Encoding
@@ -27,6 +27,26 @@ def test_sums_are_exact_though_their_total_is_past_64_bits():
     values, lengths = np.full(100, 2**59), np.array([2, 0] * 50)
     assert sum_segments(values, lengths).tolist() == [2**60, 0] * 50
     assert sum_segments(values, np.array([100])).tolist() == [100 * 2**59]
+
+
+@pytest.mark.parametrize("count", [0, 1, 4, 30])
+def test_a_mask_covers_ranges_that_may_touch_overlap_or_be_empty(count):
+    rng = Random(count)
+    for _ in range(50):
+        starts, lengths = rng.choices(range(35), k=count), rng.choices(range(7), k=count)
+        inside = {
+            start + step for start, length in zip(starts, lengths, strict=True) for step in range(length)
+        }
+        mask = covered(np.array(starts, dtype=np.int32), np.array(lengths, dtype=np.int64), 40)
+        assert mask.tolist() == [place in inside for place in range(40)]
+
+
+@pytest.mark.parametrize("picked", [[3, 0, 3], [True, False, False, True]])
+def test_picked_columns_stay_laid_out_by_lines(picked):
+    matrix = np.arange(12).reshape(3, 4)
+    columns = columns_at(matrix, np.array(picked))
+    assert columns.tolist() == matrix[:, picked].tolist()
+    assert columns.flags.c_contiguous
 
 
 def test_a_large_item_is_a_batch_of_its_own():
