@@ -12,8 +12,10 @@ class Tuning(NamedTuple):
     family_members: int = 40
     gathered_depth: int = 6  # lone constraints are searched for a common shape up to this depth
     gathered_leaves: int = 200  # and this size
+    gathered_terms: int = 200  # the comparisons in a sum of so many terms are searched too
     repeated_depth: int = 3  # lone functions and globals are decomposed once for all alike up to this depth
     repeated_operands: int = 24  # and so many operands of a node
+    repeated_top_operands: int = 100  # or of one at top level, for which no value is built
 
     # Presolve.
     presolve_rounds: int = 4  # each walks the whole model, and later ones seldom find anything

@@ -46,7 +46,7 @@ class Template:
     def __init__(self, text: str, scope: Scope, sample: Sequence[Value], rest: int) -> None:
         """`%...` stands for the arguments from number `rest` on."""
         self._scope = scope
-        self._parameters = [_Register(k) if isinstance(item, Expr) else item for k, item in enumerate(sample)]
+        self._sample = sample
         self._rest = rest
         self._preset: list[Value | None] = []
         self._steps: list[tuple[int, Builder, Callable[[Sequence[Any]], tuple[Any, ...]]]] = []
@@ -88,11 +88,14 @@ class Template:
         return operands
 
     def _parameter(self, token: str) -> Sequence[_Operand]:
-        if token == "%..." and self._parameters:
-            return self._parameters[self._rest :]
-        if token[1:].isdecimal() and len(token) < 20 and int(token[1:]) < len(self._parameters):
-            return (self._parameters[int(token[1:])],)
-        raise BadInput(f"there is no argument for `{token[:40]}`")
+        sample = self._sample
+        if token == "%..." and sample:
+            places = range(self._rest, len(sample))
+        elif token[1:].isdecimal() and len(token) < 20 and int(token[1:]) < len(sample):
+            places = range(int(token[1:]), int(token[1:]) + 1)
+        else:
+            raise BadInput(f"there is no argument for `{token[:40]}`")
+        return [_Register(place) if isinstance(sample[place], Expr) else sample[place] for place in places]
 
     def _apply(self, name: str, operands: list[_Operand]) -> _Operand:
         build = builder_of(name, len(operands))
@@ -108,7 +111,7 @@ class Template:
 
     def _register(self, value: Value | None) -> int:
         self._preset.append(value)
-        return len(self._parameters) + len(self._preset) - 1
+        return len(self._sample) + len(self._preset) - 1
 
     def _getter(self, operands: list[_Operand]) -> Callable[[Sequence[Any]], tuple[Any, ...]]:
         places = [int(item) if isinstance(item, _Register) else self._register(item) for item in operands]

@@ -14,6 +14,7 @@ from stages.ir.model import Declaration
 
 _NAME = re.compile(r"[^\W\d][^\s\[\](){},%]*")
 _SIZE = re.compile(r"(\[[0-9]{1,30}\])+")
+_SHORT_INTEGERS = re.compile(r"(?:[0-9]{1,18}+(?: |\Z))++")
 _UNDEFINED = Domain.between(0, 0)
 
 
@@ -33,6 +34,8 @@ def declare_variables(section: Element, scope: Scope) -> None:
 
 def integer_set(text: str, scope: Scope) -> Domain:
     """Integers and ranges, as in `1 3..5`."""
+    if _SHORT_INTEGERS.fullmatch(text):  # a domain for each cell may list millions of them
+        return Domain.of(map(int, text.split()))
     ranges: list[tuple[int, int]] = []
     for word in text.split():
         match = NUMBERS.fullmatch(word)

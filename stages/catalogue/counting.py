@@ -19,7 +19,7 @@ from stages.ir.algebra import (
 )
 from stages.ir.bounds import Bounds, of_any
 from stages.ir.errors import BadInput
-from stages.ir.expr import Expr, Exprs, make
+from stages.ir.expr import Expr, Exprs, is_truth, make
 from stages.ir.linear_form import domain_of
 from stages.ir.operators import CONSTANTS, INT, INTS
 from stages.nested.polarity import NEGATIVE, POSITIVE
@@ -58,7 +58,10 @@ def occurrences_of(at: Context, xs: Exprs, value: Expr) -> Expr:
 
     Size: n literals, or n reified equalities if v varies. Propagation: checking.
     """
-    return total([at.equals(x, value.lo) if value.lo == value.hi else eq(x, value) for x in xs])
+    if value.lo < value.hi:
+        return total([eq(x, value) for x in xs])
+    counts_ones = value.lo == 1 and not at.can.nested_terms  # then a 0/1 variable is its own test
+    return total([x if counts_ones and is_truth(x) else at.equals(x, value.lo) for x in xs])
 
 
 @entry("among", "how many items are among the values", _up_to_all, X=INTS, values=CONSTANTS)

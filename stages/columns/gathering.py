@@ -5,7 +5,7 @@ from it become their members, and lone constraints that share a shape become a f
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, compress
 from operator import attrgetter
 
@@ -60,31 +60,39 @@ def add_family(model: Model, family: Family, tuning: Tuning, safe: bool = True) 
 
 def gather(model: Model, tuning: Tuning, operators: frozenset[str] = TEMPLATE_OPERATORS) -> None:
     """Make a family of each large set of lone constraints that differ only in their leaves."""
-    lone, others = model.constraints, ~(HAS_VARIABLE | mask(*operators - _NOT_GATHERED))
+    lone, origins = model.constraints, np.array(model.origins, dtype=np.int32)
+    found = list(families_among(lone, origins, model.variables, tuning, operators))
+    if found:
+        stays = np.ones(len(lone), dtype=bool)
+        stays[np.concatenate([places for places, _ in found])] = False
+        model.constraints, model.origins = list(compress(lone, stays.tolist())), origins[stays].tolist()
+        for _, family in found:
+            model.require_family(family)
+
+
+def families_among(
+    nodes: Sequence[Expr], origins: Array, variables: Variables, tuning: Tuning, operators: frozenset[str]
+) -> Iterator[tuple[Array, Family]]:
+    """For each large set of nodes with one shape and only these operators: their places and family."""
+    others = ~(HAS_VARIABLE | mask(*operators - _NOT_GATHERED))
     places = [
         place
-        for place, node in enumerate(lone)
+        for place, node in enumerate(nodes)
         if 0 < node.depth <= tuning.gathered_depth and not node.contains & others
     ]
     if len(places) < tuning.family_members:
         return
-    shapes = _Shapes(tuning.gathered_leaves)
-    found = shapes.of([lone[place] for place in places])
-    candidates, origins = np.array(places), np.array(model.origins, dtype=np.int32)
-    stays = np.ones(len(lone), dtype=bool)
-    families = []
+    found, candidates = (
+        _Shapes(tuning.gathered_leaves).of([nodes[place] for place in places]),
+        np.array(places),
+    )
     frequent = np.flatnonzero((np.bincount(found)[found] >= tuning.family_members) & (found != _UNFIT))
     for members in sorted(groups_of(found[frequent]), key=lambda members: int(members[0])):
         chosen = candidates[frequent[members]]
-        family = _family_of([lone[place] for place in chosen.tolist()], origins[chosen], model.variables)
+        family = _family_of([nodes[place] for place in chosen.tolist()], origins[chosen], variables)
         # `x * true` and `y * false` are linear, but their template is a product of two slots.
         if family is not None and not family.contains & others:
-            stays[chosen] = False
-            families.append(family)
-    if families:
-        model.constraints, model.origins = list(compress(lone, stays.tolist())), origins[stays].tolist()
-        for family in families:
-            model.require_family(family)
+            yield chosen, family
 
 
 _UNFIT = len(SLOT_FOR)  # the shapes below it are the kinds of leaf

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from stages.columns.stacking import stacks_of
 from stages.ir.arrays import Array, columns_at
 from stages.ir.domain_table import DomainTable
 from stages.ir.expr import Expr
@@ -91,6 +92,19 @@ class Members:
         matrix = self.family.columns[[self.line_of[slot] for slot in slots]]
         return matrix if self.chosen is None else columns_at(matrix, self.chosen)
 
+    def stacks(self, atoms: Sequence[Expr]) -> Iterator[tuple[list[int], Members, Expr]]:
+        """The atoms that are no slots, with like ones as one: their lines, and all members for each line."""
+        parts = {line: atom for line, atom in enumerate(atoms) if type(atom) is not Slot}
+        for lines, template, slots, sources in stacks_of(parts):
+            if slots:
+                columns, origins = (
+                    self.matrix(sources).reshape(len(slots), -1),
+                    np.tile(self.origins, len(lines)),
+                )
+                yield lines, Members.of(Family(template, slots, columns, origins), self.domains), template
+            else:
+                yield lines, self, template
+
     def ends(self, numbers: Array) -> tuple[Array, Array]:
         """The least and greatest value of each variable or literal."""
         kinds = self.domains.kinds.take(np.abs(numbers)).astype(np.intp)
@@ -155,7 +169,9 @@ class Members:
         lo, hi = self.ends(numbers)
         for line, atom in enumerate(atoms):
             if type(atom) is not Slot:
-                lo[line], hi[line] = self._bounds(atom) if closely else (atom.lo, atom.hi)
+                lo[line], hi[line] = atom.lo, atom.hi
+        for lines, members, atom in self.stacks(atoms) if closely else ():
+            lo[lines], hi[lines] = (np.reshape(end, (len(lines), -1)) for end in members._bounds(atom))
         bounds = np.zeros(len(self), dtype=np.int64) - constant
         fixed = lo == hi
         if fixed.any():

@@ -1,19 +1,60 @@
-"""A long conjunction in a template, as that many more members of a short one.
+"""Many like parts of a template, as that many more members of a short one.
 
     G -> A != B and A != C and A != D      becomes      G -> A != X,  where X is B, then C, then D
 
 Each step on a family costs a fixed time for each node of its template, whatever the number of members.
 """
 
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from stages.columns.template_shapes import shape_of
-from stages.ir.expr import CONSTANT_LEAVES, Expr, make
+from stages.columns.templates import FUNCTION_BITS
+from stages.ir.bounds import of_any
+from stages.ir.expr import CONSTANT_LEAVES, Expr, is_truth, make
 from stages.ir.families import DATA, LITERAL, Family, Slot, instantiated
 from stages.ir.operators import COMPARISONS
 from stages.ir.walks import nodes_under
 
 LONG_LIST = 4  # parts
+
+
+class Stack(NamedTuple):
+    """Parts that differ only in their slots. `template` has new ones, whose bounds hold for them all."""
+
+    places: list[int]
+    template: Expr
+    slots: list[Slot]
+    sources: list[Expr]  # for each of the slots in turn, what each part has there
+
+
+def stacks_of(parts: dict[int, Expr]) -> Iterator[Stack]:
+    """The linear comparisons among these parts, by shape. Any other part is a stack of its own, as it is."""
+    alike: dict[Hashable, dict[int, list[Expr]]] = {}
+    for place, part in parts.items():
+        key, own = _likeness(part) if len(parts) >= LONG_LIST else (None, [])
+        alike.setdefault(key or place, {})[place] = own
+    for found in alike.values():
+        places = list(found)
+        if len(places) == 1:
+            yield Stack(places, parts[places[0]], [], [])
+            continue
+        lines = list(zip(*found.values(), strict=True))
+        slots = [Slot(line[0].op, *of_any(line)) for line in lines]
+        template = instantiated(parts[places[0]], dict(zip(found[places[0]], slots, strict=True)))
+        yield Stack(places, template, slots, [slot for line in lines for slot in line])
+
+
+def _likeness(part: Expr) -> tuple[Hashable, list[Expr]]:
+    """A key and the slots. Rules treat a slot apart if it is fixed or 0/1, so the key says which are."""
+    if part.op not in COMPARISONS or part.contains & FUNCTION_BITS:
+        return None, []
+    shape, slots = shape_of(part)
+    if not slots or len(set(slots)) < len(slots):
+        return None, []
+    return (shape, *[(is_truth(x), x.lo if x.lo == x.hi else None) for x in slots]), slots
 
 
 def stacked(family: Family) -> Family | None:

@@ -16,7 +16,7 @@ FUNCTIONS = COUNTS | {"ite", "abs", "min", "max", "mul", "div", "mod", "pow"}
 TABLES = frozenset({"table", "negative_table"})  # only as the whole template, on slots for integers
 TEMPLATE_OPERATORS = CORE | FUNCTIONS | TABLES
 FUNCTION_BITS = mask(*TEMPLATE_OPERATORS - CORE)  # tables too
-DEEPEST_TEMPLATE = 30
+DEEPEST_TEMPLATE = 100
 _ADMITTED = HAS_VARIABLE | mask(*TEMPLATE_OPERATORS)
 _TABLE_BITS = mask(*TABLES)
 

@@ -60,10 +60,12 @@ class Repeats:
     def value_of(self, task: Task, origin: int) -> Expr | None:
         """None if the rules are to take this one."""
         inputs: dict[Var, int] = {}
+        tuning = self._settings.tuning
+        most = tuning.repeated_top_operands if task.top else tuning.repeated_operands
         try:
             key = (
-                self._outline(task.node, inputs),
-                task.result and self._outline(task.result, inputs),
+                self._outline(task.node, inputs, most),
+                task.result and self._outline(task.result, inputs, most),
                 task[2:],
             )
         except _TooLarge:
@@ -71,7 +73,7 @@ class Repeats:
         copies = self._copies.get(key)
         if copies is None:
             met = self._met[key] = self._met.get(key, 0) + 1
-            if met != self._settings.tuning.family_members + 1:
+            if met != tuning.family_members + 1:
                 return None
             copies = self._copies[key] = self._sampled(task, list(inputs))
             if copies is None:
@@ -85,16 +87,15 @@ class Repeats:
             return own[copies.variables.index(copies.value)]
         return instantiated(copies.value, dict(zip(copies.variables, own, strict=True)))
 
-    def _outline(self, node: Expr, inputs: dict[Var, int]) -> Any:
+    def _outline(self, node: Expr, inputs: dict[Var, int], most: int) -> Any:
         """The node with a place and a domain for each variable. Those that are new join `inputs`."""
         if type(node) is Var:
             return inputs.setdefault(node, len(inputs)), node.domain
         if not node.args:
             return node
-        tuning = self._settings.tuning
-        if node.depth > tuning.repeated_depth or len(operands(node, data=False)) > tuning.repeated_operands:
+        if node.depth > self._settings.tuning.repeated_depth or len(operands(node, data=False)) > most:
             raise _TooLarge
-        return node.op, mapped_args(node, lambda operand: self._outline(operand, inputs))
+        return node.op, mapped_args(node, lambda operand: self._outline(operand, inputs, most))
 
     def _sampled(self, task: Task, inputs: list[Var]) -> _Copies | None:
         sample = empty_sample(self._model)

@@ -12,7 +12,6 @@ import numpy as np
 from stages.columns.gathering import gather
 from stages.columns.templates import TABLES
 from stages.flat.normalize import normalize
-from stages.flatten.family_logic import FamilyFlattener
 from stages.flatten.logic import Flattener
 from stages.ir.families import Family
 from stages.ir.model import OBJECTIVE, Model
@@ -30,14 +29,13 @@ def flatten(model: Model, settings: Settings) -> Model:
     else:
         model = model.with_members(simplify=True)  # the members of a family share by their nature
     flattener = Flattener(model, settings)
-    in_columns = FamilyFlattener(model, settings, model.variables.table(), flattener.rows)
     with blaming(model, lambda: flattener.origin):
         for constraint, origin in model.take_constraints():
             if isinstance(constraint, Family) and constraint.template.op in TABLES:
                 model.require_members(constraint)  # the solver's own, and already on variables
             elif isinstance(constraint, Family):
                 flattener.origin = origin
-                in_columns.post(constraint)
+                flattener.in_columns.post(constraint)
             else:
                 flattener.post(constraint, origin)
         if model.objective is not None:

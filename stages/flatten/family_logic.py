@@ -22,7 +22,7 @@ from stages.ir.arrays import Array
 from stages.ir.domain import Domain
 from stages.ir.domain_table import DomainTable
 from stages.ir.expr import CONSTANT_LEAVES, Expr, const
-from stages.ir.families import INTEGER, LITERAL, Family, Slot
+from stages.ir.families import INTEGER, LITERAL, Family
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS
 from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, REIFIED
@@ -42,16 +42,20 @@ class FamilyFlattener(Connectives[Array]):
         self._in_hand: dict[Expr, Array | None] = {}
 
     def post(self, family: Family) -> None:
-        self._members, self._in_hand = Members.of(family, self._domains), {}
-        self._open(family.template, 1, ())
+        self._on(Members.of(family, self._domains))._open(family.template, 1, ())
+
+    def literals_of(self, family: Family, polarity: int) -> Array:
+        """For conditions that need not hold, such as the terms of a sum."""
+        return self._on(Members.of(family, self._domains)).literal(family.template, polarity)
 
     def _only(self, mask: Array) -> FamilyFlattener:
         """The same flattener, at work on some of the members."""
-        if mask.all():
-            return self
-        part = copy(self)
-        part._members, part._in_hand = self._members.only(mask), {}
-        return part
+        return self if mask.all() else self._on(self._members.only(mask))
+
+    def _on(self, members: Members) -> FamilyFlattener:
+        other = copy(self)
+        other._members, other._in_hand = members, {}
+        return other
 
     def _identities(self, node: Expr) -> tuple[SharedParts, Array]:
         """The table for subexpressions of the node's shape, and each member's key in it."""
@@ -191,10 +195,11 @@ class FamilyFlattener(Connectives[Array]):
                 literals[chosen] = self._on_one_integer(comparison, line, chosen, at_top)
         open_ = literals == 0
         rows = RowColumns.of(comparison, self._members.origins, open_)
-        for line, atom in enumerate(comparison.atoms if open_.any() else ()):
-            if type(atom) is not Slot:
-                assert atom.boolean, "decompose leaves no function in a family"
-                self._number_condition(atom, rows, line, open_, polarity)
+        for lines, members, atom in self._only(open_)._members.stacks(
+            comparison.atoms if open_.any() else ()
+        ):
+            assert atom.boolean, "decompose leaves no function in a family"
+            self._on(members)._number_condition(atom, rows, lines, polarity)
         # A row of one Boolean is that Boolean or its negation.
         booleans = [line for line, atom in enumerate(comparison.atoms) if atom.boolean]
         if booleans and (lone := single[open_] & rows.weights[booleans].any(axis=0)).any():
@@ -202,17 +207,18 @@ class FamilyFlattener(Connectives[Array]):
             rows = rows.only(~lone)
         return literals, rows
 
-    def _number_condition(self, atom: Expr, rows: RowColumns, line: int, open_: Array, polarity: int) -> None:
+    def _number_condition(self, atom: Expr, rows: RowColumns, lines: list[int], polarity: int) -> None:
         """Give a term that is itself a condition, as in `(x < y) + z <= 1`, its literal in each row.
 
         The sign of its weight decides in which direction that literal must be defined.
         """
-        weights = rows.weights[line]
+        weights, numbers = rows.weights[lines], rows.numbers[lines]
         wanted = np.where(weights > 0, OPPOSITE[polarity], polarity)
         wanted = np.where(weights == 0, 0, np.where(rows.relations == AT_MOST, wanted, BOTH))
         for directions in (POSITIVE, NEGATIVE, BOTH):
             if (chosen := wanted == directions).any():
-                rows.numbers[line, chosen] = self._only(open_)._only(chosen).literal(atom, directions)
+                numbers[chosen] = self._only(chosen.ravel()).literal(atom, directions)
+        rows.numbers[lines] = numbers
 
     def _on_one_integer(self, comparison: Comparison, line: int, chosen: Array, at_top: bool) -> Array:
         """For a comparison of one integer, [x == v] or [x >= v], or 0 where a row is better."""

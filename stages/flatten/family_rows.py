@@ -42,7 +42,7 @@ class RowColumns(NamedTuple):
         return rows.only(chosen)
 
     def only(self, chosen: Array) -> RowColumns:
-        return self if chosen.all() else RowColumns(*(part[..., chosen] for part in self))
+        return self if chosen.all() else RowColumns(*(part.compress(chosen, axis=-1) for part in self))
 
     def opposite(self, chosen: Array | bool) -> RowColumns:
         """With the chosen rows negated."""

@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import gcd
 
 from stages.flatten.connectives import JUNCTIONS, POLARITY_OF, Signed, as_comparisons
-from stages.flatten.numbers import Numbers, Row
+from stages.flatten.numbers import Numbers, Row, tests_one_value
 from stages.flatten.sharing import SharedRows
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, Var, make
@@ -22,7 +22,6 @@ class Flattener(Numbers):
     def __init__(self, model: Model, settings: Settings) -> None:
         super().__init__(model, settings)
         self.half_reifies = settings.can.half_reification
-        self.rows = SharedRows()  # the literals of canonical rows, which families use too
         self.known: dict[object, int] = {}  # the literal of a node
         self.missing: dict[Expr, int] = {}  # the directions in which that literal is not yet defined
         self.opened: set[Expr] = set()  # written out in place once; the next use gets a literal
@@ -136,7 +135,7 @@ class Flattener(Numbers):
         if node.op == "not":
             literal = self._at_hand(node.args[0])
             return literal and -literal
-        if node.depth == 1 and node.op in COMPARISONS and "const" in (node.args[0].op, node.args[1].op):
+        if node.op in COMPARISONS and tests_one_value(node):
             row = self.row_of(node, BOTH)
             if isinstance(row, int):
                 self.known[node] = row

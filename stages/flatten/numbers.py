@@ -1,23 +1,29 @@
 """The integer side of flattening: comparisons as rows, and arguments as variables."""
 
+from functools import cached_property
 from math import gcd
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
+from stages.columns.gathering import families_among
 from stages.flat.literals import Literals
 from stages.flatten.connectives import Connectives
+from stages.flatten.family_logic import FamilyFlattener
+from stages.flatten.sharing import SharedRows
 from stages.ir.arrays import integers
 from stages.ir.domain import BOOL, Domain
 from stages.ir.expr import Expr, Var, const, make, mapped_args
 from stages.ir.linear_form import ROW_FORMS, Terms, domain_of, linear_form
 from stages.ir.model import Model
-from stages.ir.operators import SUMS
+from stages.ir.operators import COMPARISONS, SUMS
 from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, Cost
-from stages.ir.variables import ALWAYS, NEVER
+from stages.ir.variables import ALWAYS, NEVER, Variables
 from stages.nested.polarity import BOTH, NEGATIVE, OPPOSITE, POSITIVE
 from stages.settings import Settings
+
+_LINEAR = frozenset(COMPARISONS | SUMS)
 
 
 class Row(NamedTuple):
@@ -52,12 +58,24 @@ class Row(NamedTuple):
         )
 
 
+def tests_one_value(comparison: Expr) -> bool:
+    """Whether it compares a variable with a constant."""
+    return comparison.depth == 1 and "const" in (comparison.args[0].op, comparison.args[1].op)
+
+
 class Numbers(Connectives[int]):
     def __init__(self, model: Model, settings: Settings) -> None:
         self.model, self.settings = model, settings
         self.literals = Literals(model)
         self.origin = 0
         self.variables: dict[Expr, Expr] = {}
+        self.rows = SharedRows()  # the literals of canonical rows, which families use too
+        self.in_columns = FamilyFlattener(model, settings, model.variables.table(), self.rows)
+
+    @cached_property
+    def _earlier(self) -> Variables:
+        """All that expressions have. The model's own would need a new table of domains after each sum."""
+        return self.model.variables.copy()
 
     def add_row(self, row: Row, guard: int, flags: int = 0) -> None:
         self.model.rows.add(row.variables, row.weights, row.relation | flags, row.bound, guard, self.origin)
@@ -117,17 +135,41 @@ class Numbers(Connectives[int]):
         `polarity` is that of a term with a positive weight.
         """
         variables, weights = [], []
+        is_long = len(terms) >= self.settings.tuning.gathered_terms and self.settings.cse
+        ready = self._literals_together(terms, polarity) if is_long else {}
         for atom, weight in terms.items():
             if not weight:
                 continue
             if type(atom) is Var:
                 variables.append(atom.number)
             elif atom.boolean:
-                variables.append(self.literal(atom, polarity if weight > 0 else OPPOSITE[polarity]))
+                variables.append(
+                    ready.get(atom) or self.literal(atom, polarity if weight > 0 else OPPOSITE[polarity])
+                )
             else:
                 variables.append(self._result_of(atom).number)
             weights.append(weight)
         return tuple(variables), tuple(weights)
+
+    def _literals_together(self, terms: Terms, polarity: int) -> dict[Expr, int]:
+        """For the comparisons of a long sum that form families. Their rows are shared as lone ones are.
+
+        One such as `x == 3` needs no row, and is quicker alone.
+        """
+        ready: dict[Expr, int] = {}
+        for sign, wanted in ((1, polarity), (-1, OPPOSITE[polarity])):
+            tests = [
+                atom
+                for atom, weight in terms.items()
+                if atom.op in COMPARISONS and sign * weight > 0 and not tests_one_value(atom)
+            ]
+            origins = np.full(len(tests), self.origin)
+            for places, family in families_among(
+                tests, origins, self._earlier, self.settings.tuning, _LINEAR
+            ):
+                literals = self.in_columns.literals_of(family, wanted)
+                ready.update(zip(map(tests.__getitem__, places.tolist()), literals.tolist(), strict=True))
+        return ready
 
     def cost_of(self, objective: Expr, maximize: bool) -> Cost:
         if objective.op == "wsum" and set(map(type, objective.args[1])) == {Var}:

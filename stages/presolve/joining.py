@@ -5,6 +5,8 @@
 It joins the two on the column of Z, where `inlining` would dissolve each Z on its own.
 """
 
+from collections import Counter
+
 import numpy as np
 
 from stages.columns.gathering import add_family
@@ -78,15 +80,16 @@ def _use_in(family: Family, member_of: Array, least: Array, greatest: Array) -> 
 
     `z == v` is an inequality too if v is the sum's least or greatest value.
     """
-    _, leaves = shape_of(family.template)
+    uses = Counter(shape_of(family.template)[1])
+    columns: dict[Expr, Array] = dict(zip(family.slots, family.columns, strict=True))
     for node in nodes_under([family.template], HAS_VARIABLE):
         for slot, other in (node.args, node.args[::-1]) if node.op in COMPARISONS else ():
-            if slot.op != INTEGER or leaves.count(slot) > 1:
+            if slot.op != INTEGER or uses[slot] > 1:
                 continue
-            partners = member_of[family.columns[family.slots.index(slot)]]
+            partners = member_of[columns[slot]]
             users = partners >= 0
             if node.op in ("eq", "ne"):
-                constant = family.columns[family.slots.index(other)] if other.op == DATA else other.lo
+                constant = columns[other] if other.op == DATA else other.lo
                 at_end = (constant == least[partners]) | (constant == greatest[partners])
                 users &= at_end & (other.op in CONSTANT_LEAVES)
             if users.any():
