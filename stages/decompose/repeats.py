@@ -105,6 +105,9 @@ class Repeats:
         value = self._decompose(sample, task._replace(node=instantiated(task.node, leaves), result=result))
         if value is None or not self._is_quick_to_build(value, sample):
             return None
+        is_long = len(operands(task.node, data=False)) > self._settings.tuning.repeated_operands
+        if is_long and (len(sample.rows) or len(sample.clauses)):  # its rule works on arrays already
+            return None
         return _Copies(sample, fresh, value, value is result)
 
     def _is_quick_to_build(self, value: Expr, sample: Model) -> bool:

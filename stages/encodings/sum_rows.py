@@ -98,11 +98,18 @@ class SumRows:
         units: Array = self.weights * self.of_terms(self.forms.unit)
         return units
 
+    def bounds_on_bits(self) -> Array:
+        """Less what the terms add up to when all their bits are 0."""
+        bounds: Array = self.bounds - sum_segments(
+            self.weights * self.of_terms(self.forms.offset), self.lengths
+        )
+        return bounds
+
     def as_bits(self, chosen: Array) -> Iterator[tuple[int, list[tuple[int, int]], int]]:
         """The chosen rows over the terms' bits: (row, [(weight of the lowest bit, bits)], bound)."""
         terms = chosen[self.owners]
         units, widths = self.units()[terms], self.forms.bits.take(self.kinds)[terms]
-        bounds = self.bounds - sum_segments(self.weights * self.of_terms(self.forms.offset), self.lengths)
+        bounds = self.bounds_on_bits()
         pairs = list(zip(units.tolist(), widths.tolist(), strict=True))
         ends = offsets_of(self.lengths[chosen]).tolist()
         for k, (row, bound) in enumerate(

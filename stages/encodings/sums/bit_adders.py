@@ -12,21 +12,15 @@ literals, whatever the bound. Propagation: checking.
 
 from __future__ import annotations
 
-from itertools import accumulate, zip_longest
-from typing import NamedTuple
+from itertools import zip_longest
 
 import numpy as np
 
+from stages.encodings.adder_trees import FIRST_GATE, Trees, added_up
 from stages.encodings.sum_rows import Patterns, SumRows
-from stages.ir.arrays import Array, sum_segments
+from stages.ir.arrays import Array, offsets_of, ranges_from, stable_order, sum_segments
 from stages.ir.clauses import ClauseBlock
 from stages.ir.variables import ALWAYS, NEVER
-
-
-class Number(NamedTuple):
-    bits: list[int]  # literals, lowest first
-    greatest: int
-
 
 # A gate's clauses are over its inputs, its low bit and its high bit, in that order. The low bit is stated
 # with the help of the high one, and not as the inputs' parity. Then unit propagation finds every literal
@@ -45,30 +39,35 @@ def estimate(rows: SumRows) -> Array:
 def encode(rows: SumRows, budgets: Array) -> Patterns:
     """This is the last resort, so it takes every row that it is tried on, whatever the budget."""
     patterns = Patterns(rows, budgets, as_bits=True)
-    circuit = _Circuit(patterns)
-    equal, guards, ends = rows.equal.tolist(), patterns.guards.tolist(), patterns.ends.tolist()
-    for row, terms, bound in rows.as_bits(patterns.taken):
-        circuit.row, circuit.end = row, ends[row]
-        _write(circuit, terms, bound, equal[row], guards[row])
+    chosen = np.flatnonzero(patterns.taken)
+    circuit = _Circuit(patterns, chosen, _both_sides(rows, patterns))
+    heads = (part.take(chosen).tolist() for part in (rows.bounds_on_bits(), rows.equal, patterns.guards))
+    for row, bound, equal, guard in zip(chosen.tolist(), *heads, strict=True):
+        circuit.row, circuit.end = row, int(patterns.ends[row])
+        _write(circuit, bound, equal, guard)
         patterns.ends[row] = circuit.end
     circuit.write_gates()
     return patterns
 
 
-def _multiple(weight: int, literal: int) -> Number:
-    return Number([literal if weight >> k & 1 else NEVER for k in range(weight.bit_length())], weight)
+def _both_sides(rows: SumRows, patterns: Patterns) -> Trees:
+    """For each row that is taken, the sum of its positive terms and then that of its negative ones."""
+    units, taken = rows.units(), patterns.taken
+    terms = np.flatnonzero(taken.take(rows.owners) & (units != 0))
+    sides = (2 * (taken.cumsum() - 1).take(rows.owners) + (units < 0)).take(terms)
+    terms, lengths = (
+        terms.take(stable_order(sides)),
+        np.bincount(sides, minlength=2 * np.count_nonzero(taken)),
+    )
+    widths = rows.forms.bits.take(rows.kinds.take(terms))
+    return added_up(abs(units.take(terms)), patterns.firsts.take(terms), widths, lengths)
 
 
-def _write(circuit: _Circuit, terms: list[tuple[int, int]], bound: int, equal: bool, guard: int) -> None:
-    """guard → Σ weight × term ≤ bound, or = bound. A term comes as its weight and its number of bits."""
+def _write(circuit: _Circuit, bound: int, equal: bool, guard: int) -> None:
+    """guard → the next sum less the one after it ≤ bound, or = bound."""
     strict = not equal and bound == -1
     constant = 0 if strict else bound
-    firsts = accumulate([width for _, width in terms], initial=2)
-    placed = [
-        (weight, range(first, first + width)) for (weight, width), first in zip(terms, firsts, strict=False)
-    ]
-    left = circuit.total([(weight, bits) for weight, bits in placed if weight > 0], max(-constant, 0))
-    right = circuit.total([(-weight, bits) for weight, bits in placed if weight < 0], max(constant, 0))
+    left, right = circuit.next_total(max(-constant, 0)), circuit.next_total(max(constant, 0))
     pairs = list(zip_longest(left, right, fillvalue=NEVER))
     if equal:
         for a, b in pairs:
@@ -97,12 +96,17 @@ def _compare(circuit: _Circuit, pairs: list[tuple[int, int]], strict: bool, guar
 
 
 class _Circuit:
-    """Gates are gathered for all rows, and become clauses together."""
+    """Takes the trees in turn, places their gates and adds a constant. All gates become clauses together."""
 
-    def __init__(self, patterns: Patterns) -> None:
-        self.patterns = patterns
+    def __init__(self, patterns: Patterns, rows: Array, trees: Trees) -> None:
+        self.patterns, self._rows, self._trees = patterns, rows, trees
         self.row = self.end = 0  # the one in hand, and its next free place
-        self.gates: dict[int, list[int]] = {2: [], 3: []}  # by the number of inputs: row, inputs, low, high
+        self._bits, edges = trees.totals.bits.tolist(), offsets_of(trees.totals.widths).tolist()
+        self._waiting = zip(
+            edges, edges[1:], trees.totals.greatest.tolist(), trees.counts.tolist(), strict=False
+        )
+        self._firsts: list[int] = []  # for each tree so far, the place of its first gate
+        self._for_constants: list[int] = []  # five for each of their gates: row, three inputs, low bit
 
     def one(self) -> int:
         self.end += 1
@@ -111,30 +115,18 @@ class _Circuit:
     def clause(self, *literals: int) -> None:
         self.patterns.clauses.add(literals, self.row)
 
-    def total(self, terms: list[tuple[int, range]], constant: int) -> list[int]:
-        """The bits of the sum, where each term is a positive weight and its literals, lowest first."""
-        products = [self._times(weight, bits) for weight, bits in terms]
-        return self._plus(self._sum(products), _multiple(constant, ALWAYS)).bits
-
-    def _times(self, weight: int, bits: range) -> Number:
-        if len(bits) == 1:
-            return _multiple(weight, bits[0])
-        shifts = [k for k in range(weight.bit_length()) if weight >> k & 1]
-        return self._sum([Number([*[NEVER] * k, *bits], (2 ** len(bits) - 1) << k) for k in shifts])
-
-    def _sum(self, numbers: list[Number]) -> Number:
-        while len(numbers) > 1:
-            sums = list(map(self._plus, numbers[::2], numbers[1::2]))
-            numbers = sums + numbers[2 * len(sums) :]
-        return numbers[0] if numbers else Number([], 0)
-
-    def _plus(self, a: Number, b: Number) -> Number:
+    def next_total(self, constant: int) -> list[int]:
+        """The bits of the next sum plus the constant, lowest first."""
+        start, stop, greatest, gates = next(self._waiting)
+        own = [bit - FIRST_GATE + self.end if bit >= FIRST_GATE else bit for bit in self._bits[start:stop]]
+        self._firsts.append(self.end)
+        self.end += 2 * gates
+        fixed = [ALWAYS if constant >> place & 1 else NEVER for place in range(constant.bit_length())]
         bits, carry = [], NEVER
-        for x, y in zip_longest(a.bits, b.bits, fillvalue=NEVER):
+        for x, y in zip_longest(own, fixed, fillvalue=NEVER):
             low, carry = self._column([bit for bit in (x, y, carry) if bit != NEVER])
             bits.append(low)
-        greatest = a.greatest + b.greatest
-        return Number([*bits, carry][: greatest.bit_length()], greatest)
+        return [*bits, carry][: (greatest + constant).bit_length()]
 
     def _column(self, inputs: list[int]) -> tuple[int, int]:
         """The low and the high bit of their sum. One of them may be true, and none is false."""
@@ -146,14 +138,27 @@ class _Circuit:
             return (-low, -high) if len(others) == 2 else (low, -low)
         low, high = self.end, self.end + 1
         self.end += 2
-        self.gates[len(inputs)] += (self.row, *inputs, low, high)
+        self._for_constants += (self.row, *inputs, NEVER, low)
         return low, high
 
+    def _gates(self) -> Array:
+        """A line for each, as in `_for_constants`, by row and place."""
+        _, counts, inputs = self._trees
+        firsts = np.array(self._firsts, dtype=np.int64).repeat(counts)
+        inputs = np.where(inputs >= FIRST_GATE, inputs - FIRST_GATE + firsts[:, None], inputs)
+        lows = firsts + 2 * ranges_from(np.zeros_like(counts), counts)
+        of_trees = np.column_stack((self._rows.repeat(2).repeat(counts), inputs, lows))
+        gates = np.concatenate((of_trees, np.array(self._for_constants, dtype=np.int64).reshape(-1, 5)))
+        return gates.astype(np.int32).take(stable_order(gates[:, 0] << 32 | gates[:, 4]), axis=0)
+
     def write_gates(self) -> None:
+        row, x, y, carry, low = self._gates().T
+        is_full = (x != NEVER) & (y != NEVER) & (carry != NEVER)
+        two = np.where(x != NEVER, x, y), np.where(carry != NEVER, carry, y)
         batch = self.patterns.tuning.batch_gates
-        for inputs, clauses in ((2, _HALF), (3, _FULL)):
+        for chosen, inputs, clauses in ((~is_full, two, _HALF), (is_full, (x, y, carry), _FULL)):
             places = np.array([place for clause in clauses for place in (*clause, 0)], dtype=np.int32)
-            gates = np.array(self.gates.pop(inputs), dtype=np.int32).reshape(-1, inputs + 3)
+            gates = np.column_stack((row, *inputs, low, low + 1)).compress(chosen, axis=0)
             for some in (gates[start : start + batch] for start in range(0, len(gates), batch)):
                 literals = some.take(np.abs(places), axis=1) * np.sign(places)
                 self.patterns.clauses.add_block(
