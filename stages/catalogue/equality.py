@@ -23,7 +23,7 @@ from stages.ir.algebra import (
     total,
 )
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const
-from stages.ir.linear_form import view_of
+from stages.ir.linear_form import domain_of, view_of
 from stages.ir.operators import CONSTANTS, INTS
 from stages.ir.rows import AT_MOST, EQUAL
 
@@ -31,7 +31,7 @@ from stages.ir.rows import AT_MOST, EQUAL
 @entry("alldifferent", "no two items are equal", X=INTS)
 @entry("alldifferent_except", "no two items are equal, unless among `values`", X=INTS, values=CONSTANTS)
 def pairwise_different(at: Context, xs: Exprs, exempt: Values = ()) -> Expr:
-    """A disequality for each pair of items whose ranges overlap.
+    """A disequality for each pair of items that share a value.
 
         xᵢ ≠ xⱼ ∨ xᵢ ∈ exempt
 
@@ -44,7 +44,10 @@ def pairwise_different(at: Context, xs: Exprs, exempt: Values = ()) -> Expr:
     meetings = Meetings(xs, xs, extra=1)
     at.expect(differences(at, xs, meetings.count))
     excused = {x: member(x, exempt) for x in xs}
-    return all_of([ne(x, y) | excused[x] for x, y in meetings.among(xs)])
+    pairs, domains = meetings.among(xs), {x: domain_of(x) for x in xs}
+    if any(domain.has_holes for domain in domains.values()):
+        pairs = [(x, y) for x, y in pairs if domains[x].meets(domains[y])]
+    return all_of([ne(x, y) | excused[x] for x, y in pairs])
 
 
 @decomposes("alldifferent", "rows", positive=True)

@@ -3,14 +3,16 @@
 import numpy as np
 
 from stages.catalogue.acyclicity import only_cycles_through
+from stages.catalogue.arcs import Arcs
 from stages.catalogue.context import Context, size_of
 from stages.catalogue.entry import decomposes, entry
 from stages.catalogue.value_literals import differences
 from stages.flat.room import Size
 from stages.ir.algebra import all_of, any_of, element, eq, iff, implies, maximum, minimum, ne, within
-from stages.ir.arrays import Array
+from stages.ir.arrays import Array, distinct
 from stages.ir.domain import Domain
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const, make
+from stages.ir.linear_form import domain_of
 from stages.ir.operators import INTS
 from stages.ir.rows import AT_MOST, EQUAL
 from stages.ir.variables import ALWAYS, NEVER
@@ -22,6 +24,10 @@ def _in_range(xs: Exprs) -> Expr:
 
 def _arc_count(xs: Exprs) -> int:
     return sum([min(size_of(x), len(xs)) for x in xs])
+
+
+def _ends_of_arcs(xs: Exprs) -> list[tuple[int, int]]:
+    return [(i, j) for i, x in enumerate(xs) for j in domain_of(x).within(0, len(xs) - 1)]
 
 
 def _walk(at: Context, xs: Exprs, start: Expr, different: bool = True) -> list[Expr]:
@@ -106,27 +112,16 @@ def _ranks_rise(at: Context, xs: Exprs, root: Expr) -> Expr:
     """A permutation in which each arc leads to a higher rank, unless it is a loop or enters the root."""
     at.expect_comparisons(_arc_count(xs), len(xs), nodes_each=3)
     ranks = [at.variable(Domain.between(0, len(xs) - 1)) for _ in xs]
-    rises = [
-        any_of([ne(x, j), eq(root, j), ranks[i] < ranks[j]])
-        for i, x in enumerate(xs)
-        for j in range(max(x.lo, 0), min(x.hi + 1, len(xs)))
-        if i != j
-    ]
+    rises = [any_of([ne(xs[i], j), eq(root, j), ranks[i] < ranks[j]]) for i, j in _ends_of_arcs(xs) if i != j]
     return all_of([_in_range(xs), make("alldifferent", (xs,)), *rises])
 
 
-def _arcs(at: Context, xs: Exprs, each_arc: Size) -> Array | None:
-    """[xᵢ == j], as a matrix. The rule will make `each_arc` for those that can be taken."""
-    count = len(xs)
-    if count < 2 or not at.can_count(xs, count):
+def _arcs(at: Context, xs: Exprs, each_arc: Size) -> Arcs | None:
+    """The rule will make `each_arc` for those that can be taken."""
+    if len(xs) < 2 or not at.can_count(xs, len(xs)):
         return None
-    at.expect(Size(terms=count * count).plus(each_arc, _arc_count(xs)))
-    arcs = np.full((count, count), NEVER, dtype=np.int32)
-    for row, x in zip(arcs, xs, strict=True):
-        domain, literals = at.listed(x)
-        inside = (domain.values >= 0) & (domain.values < count)
-        row[domain.values[inside].astype(np.int64)] = np.array(literals)[inside]
-    return arcs
+    at.expect(Size().plus(each_arc.plus(Size(terms=1)), _arc_count(xs)))
+    return Arcs.of(at, xs)
 
 
 @decomposes("circuit", "linear", positive=True)
@@ -135,12 +130,12 @@ def no_cycle_avoids_the_first(at: Context, xs: Exprs) -> Expr | None:
 
         ¬[xᵢ = i];  Σᵢ [xᵢ = j] = 1;  the arcs that avoid node 0 are acyclic
 
-    Size: n² terms, and one of the forms in `acyclicity`. Propagation: forward checking.
+    Size: a term for each arc, and one of the forms in `acyclicity`. Propagation: forward checking.
     """
     arcs = _arcs(at, xs, at.forecast.comparisons(1, len(xs)).plus(Size(terms=2)))
     if arcs is None:
         return None
-    at.clauses(-arcs.diagonal())
+    at.clauses(-arcs.loops())
     only_cycles_through(at, arcs, np.where(np.arange(len(xs)) == 0, ALWAYS, NEVER))
     return _in_range(xs)
 
@@ -153,22 +148,32 @@ def no_cycle_avoids_the_root(at: Context, xs: Exprs) -> Expr | None:
 
     So the root is the first node that moves. If some node is sure to move, it is the root, at no cost.
 
-    Size: that of a circuit, and n²/2 clauses. Propagation: forward checking.
+    Size: that of a circuit, and n²/2 clauses, or 3n on many nodes. Propagation: forward checking.
     """
     arcs = _arcs(at, xs, at.forecast.comparisons(1, len(xs)).plus(Size(terms=2)))
     if arcs is None:
         return None
-    loops = arcs.diagonal()
+    loops = arcs.loops()
     if (loops == NEVER).any():
         roots = np.where(np.arange(len(xs)) == np.argmax(loops == NEVER), ALWAYS, NEVER)
     else:
         roots = at.model.variables.booleans(len(xs))
-        earlier, later = np.triu_indices(len(xs), 1)
         at.clauses(-roots, -loops)
-        at.clauses(-roots[later], loops[earlier])
+        _after_loops_only(at, roots, loops)
         at.rows(np.array([len(xs)]), roots, 1, AT_MOST, 1)
     only_cycles_through(at, arcs, roots)
     return _in_range(xs)
+
+
+def _after_loops_only(at: Context, roots: Array, loops: Array) -> None:
+    if len(roots) <= at.tuning.pairwise_roots:
+        earlier, later = np.triu_indices(len(roots), 1)
+        at.clauses(-roots[later], loops[earlier])
+        return
+    all_loop = at.model.variables.booleans(len(roots) - 1)  # up to each node
+    at.clauses(-roots[1:], all_loop)
+    at.clauses(-all_loop, loops[:-1])
+    at.clauses(-all_loop[1:], all_loop[:-1])
 
 
 @entry(
@@ -177,10 +182,11 @@ def no_cycle_avoids_the_root(at: Context, xs: Exprs) -> Expr | None:
 def mirrored(at: Context, xs: Exprs, ys: Exprs) -> Expr:
     """[xᵢ = j] ↔ [yⱼ = i], and every item is a node.
 
-    Size: n² equivalences. Propagation: forward checking.
+    Size: an equivalence for each arc. Propagation: forward checking.
     """
-    at.expect(Size(literals=4 * len(xs) ** 2, nodes=3 * _arc_count(xs)))
-    links = [iff(at.equals(x, j), at.equals(y, i)) for i, x in enumerate(xs) for j, y in enumerate(ys)]
+    at.expect(Size(literals=2 * (_arc_count(xs) + _arc_count(ys)), nodes=3 * _arc_count(xs)))
+    pairs = sorted({*_ends_of_arcs(xs), *[(i, j) for j, i in _ends_of_arcs(ys)]})
+    links = [iff(at.equals(xs[i], j), at.equals(ys[j], i)) for i, j in pairs]
     return all_of([_in_range(xs), _in_range(ys), *links])
 
 
@@ -188,16 +194,19 @@ def mirrored(at: Context, xs: Exprs, ys: Exprs) -> Expr:
 def one_matrix(at: Context, xs: Exprs, ys: Exprs) -> Expr | None:
     """The same equivalences, straight on value literals: two clauses or one equality each.
 
-    Size: 2n² clauses, or n² rows. Propagation: forward checking.
+    Size: 2 clauses or a row for each arc. Propagation: forward checking.
     """
     link = Size(literals=4) if at.can.clauses else Size(terms=2, rows=1)
     forward, backward = _arcs(at, xs, link), _arcs(at, ys, Size(terms=1))
     if forward is None or backward is None:
         return None
+    backward = backward.turned()
+    pairs = distinct(np.concatenate((forward.pairs(), backward.pairs())))
+    there, back = forward.at(pairs), backward.at(pairs)
     if at.can.only_clauses:
-        at.clauses(-forward, backward.T)
-        at.clauses(forward, -backward.T)
+        at.clauses(-there, back)
+        at.clauses(there, -back)
     else:
-        pairs = np.stack((forward, backward.T), axis=-1).ravel()
-        at.rows(np.full(forward.size, 2), pairs, np.tile([1, -1], forward.size), EQUAL, 0)
+        terms = np.column_stack((there, back)).ravel()
+        at.rows(np.full(len(pairs), 2), terms, np.tile([1, -1], len(pairs)), EQUAL, 0)
     return _in_range(xs) & _in_range(ys)

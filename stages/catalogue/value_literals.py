@@ -29,7 +29,7 @@ class Occurrences(NamedTuple):
     def of(at: Context, xs: Exprs) -> "Occurrences":
         at.expect_values(xs)
         listed = [at.listed(x) for x in xs]
-        literals = np.concatenate([_as_array(literals) for _, literals in listed])
+        literals = np.concatenate([literal_array(literals) for _, literals in listed])
         known: dict[Domain, int] = {}
         kinds = np.array([known.setdefault(domain, len(known)) for domain, _ in listed])
         values = distinct(np.concatenate([domain.values for domain in known]))
@@ -62,7 +62,7 @@ def _by_transposing(literals: Array, kinds: Array, ranks: list[Array], width: in
     return np.count_nonzero(present, axis=1), matrix[present], items[present]
 
 
-def _as_array(literals: Sequence[int]) -> Array:
+def literal_array(literals: Sequence[int]) -> Array:
     if isinstance(literals, range):
         return np.arange(literals.start, literals.stop, literals.step, dtype=np.int32)
     return np.array(literals, dtype=np.int32)

@@ -1,6 +1,6 @@
 """Which integers a flat model still needs, and how it uses each."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +36,11 @@ class Integers(NamedTuple):
     def by_ranks(self) -> Hashable:
         """What is left of the group's pattern for an encoding that never looks at a value."""
         return self.domain.size, self.equals_used.tobytes(), self.at_least_used.tobytes()
+
+    @staticmethod
+    def join(groups: Sequence["Integers"]) -> "Integers":
+        """Of groups that agree `by_ranks`. It has the domain of the first."""
+        return groups[0]._replace(numbers=np.concatenate([group.numbers for group in groups]))
 
     def equals(self, ranks: Array) -> Array:
         literals: Array = self._firsts("equals", self.domain.size) + ranks.astype(np.int32)

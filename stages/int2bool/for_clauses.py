@@ -29,7 +29,7 @@ def encode_integers(model: Model, settings: Settings) -> None:
             key = encoding, part.by_ranks() if encoding.CARRIER != "bits" else len(alike)
             alike.setdefault(key, []).append(part)
     for (encoding, _), parts in alike.items():
-        together = parts[0]._replace(numbers=np.concatenate([part.numbers for part in parts]))
+        together = Integers.join(parts)
         with blaming(model, -int(together.numbers[0])):
             encoding.as_clauses(together, settings, aliases)
     aliases.apply(model)

@@ -1,5 +1,7 @@
 """Finding the variables that are used through their values or bounds, and encoding each once."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from stages.encodings.integers import asked_for, asks_for_bits
@@ -17,7 +19,6 @@ from stages.ir.arrays import Array
 from stages.ir.model import Model
 from stages.nested.blame import blaming
 from stages.settings import Settings
-from stages.tuning import Tuning
 
 
 def tie_literals(model: Model, settings: Settings) -> None:
@@ -30,11 +31,17 @@ def tie_literals(model: Model, settings: Settings) -> None:
     ordered = np.zeros(model.variables.end, dtype=bool)
     if model.cost is not None and not settings.can.integers:
         ordered[model.cost.variables] = True
+    alike: dict[tuple[bool, bool, Hashable], list[Integers]] = {}
     for group in integers_of(model):
         for keep_integer, half in group.split(_stays_in_rows(group, uses[group.numbers], settings)):
             for in_order, part in half.split(ordered[half.numbers]):
-                with blaming(model, -int(part.numbers[0])):
-                    _tie(part, settings, aliases, keep_integer, in_order)
+                by_ranks = not (keep_integer or in_order) and _is_categorical(part, settings)
+                alike.setdefault(
+                    (keep_integer, in_order, part.by_ranks() if by_ranks else len(alike)), []
+                ).append(part)
+    for (keep_integer, in_order, _), parts in alike.items():
+        with blaming(model, -int(parts[0].numbers[0])):
+            _tie(Integers.join(parts), settings, aliases, keep_integer, in_order)
     aliases.apply(model)
 
 
@@ -58,7 +65,7 @@ def _tie(group: Integers, settings: Settings, aliases: Aliases, keep_integer: bo
     if asked and not keep_integer:
         asked.as_rows(group, settings, aliases)
         return
-    categorical = not asked and _is_categorical(group, settings.tuning)
+    categorical = _is_categorical(group, settings)
     if categorical and not ordered:
         one_value_each(group, settings, aliases, keep_integer)
         return
@@ -73,9 +80,11 @@ def _tie(group: Integers, settings: Settings, aliases: Aliases, keep_integer: bo
         group.forget_blocks()
 
 
-def _is_categorical(group: Integers, tuning: Tuning) -> bool:
+def _is_categorical(group: Integers, settings: Settings) -> bool:
     """Whether x gets a literal for every value: an inner one is tested, and cuts would save little."""
-    ranks, size = group.equals_used, group.domain.size
+    if not settings.can.integers and asked_for(group, settings):
+        return False
+    ranks, size, tuning = group.equals_used, group.domain.size, settings.tuning
     inner = np.count_nonzero((ranks > 0) & (ranks < size - 1))
     return bool(inner) and size <= max(
         tuning.categorical_values,

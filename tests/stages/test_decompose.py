@@ -28,3 +28,12 @@ FUNCTIONS = [
 def test_one_sided_comparison_keeps_every_solution(function, relation, can):
     model = staged("decompose", VARIABLES, f"{function} {relation} y + y - 1", can=can)
     assert operators_in(model) <= CORE
+
+
+@pytest.mark.parametrize("can", [SAT, MIP])
+@pytest.mark.parametrize("step", [0, 1, 2], ids=["dense", "banded", "sparse"])
+def test_values_are_counted_however_few_items_can_take_each(step, can):
+    domains = [[k * step, k * step + 1] for k in range(6)] + [[1, 2]]
+    variables = {"x": {"shape": [7], "domains": domains}, "n": "0..2"}
+    staged("decompose", variables, "gcc(x, [2, 1, 40], [1, n, 0])", can=can)
+    staged("decompose", variables, "alldifferent_except(x, [0])", can=can)

@@ -34,6 +34,20 @@ def _linear_order(rng, names):
     return [f"alldifferent([{', '.join(names)}])", " or ".join(rng.sample(pairs, 2))], _weighted(rng, pairs)
 
 
+def _like_tests(rng, names):
+    """Sums of many comparisons of one shape."""
+    shape = rng.choice(["{} < {}", "{} != {}", "{} + 1 == {}", "2 * {} <= {} + 1", "({} == 1) != ({} == 1)"])
+    sums = [_weighted(rng, [shape.format(*rng.sample(names, 2)) for _ in range(6)]) for _ in range(3)]
+    relation = rng.choice(["<=", ">=", "==", "!="])
+    return [f"{total} {relation} {rng.randint(0, 4)}" for total in sums[:2]], sums[2]
+
+
+def _successors(rng, names):
+    xs, ys = (", ".join(rng.choice([x, x, f"3 - {x}"]) for x in rng.sample(names, 4)) for _ in range(2))
+    rule = rng.choice([f"circuit([{xs}])", f"subcircuit([{xs}])", f"inverse([{xs}], [{ys}])"])
+    return [rule], _weighted(rng, names)
+
+
 def _machine(rng, names):
     starts = [f"{name} + {rng.randint(-1, 1)}" for name in names[:3]]
     return [f"no_overlap([{', '.join(starts)}], {[rng.randint(1, 2) for _ in starts]})"], _weighted(
@@ -214,6 +228,8 @@ _IDIOMS = [
     _pairwise_different,
     _makespan,
     _linear_order,
+    _like_tests,
+    _successors,
     _machine,
     _project,
     _nearest,

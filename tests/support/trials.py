@@ -92,6 +92,7 @@ def random_trial(seed, route=None, format=None, families=False, idioms=False, kn
         thresholds |= {"family_members": rng.choice([1, 1, 2, 3]), "gathered_leaves": 200}
     if idioms:
         thresholds |= forced_forms() | {"loose_clique_items": rng.choice([2, 16])}
+        thresholds["family_members"] = rng.choice([2, 3, 40])
     return Trial(model, route, format, options, detail, thresholds)
 
 

@@ -4,7 +4,9 @@ from itertools import combinations
 
 import pytest
 
+from formats.models import model_text, parse
 from stages.capabilities import CP, MIP, PB, SAT
+from stages.columns.template_shapes import shape_of
 from stages.tuning import Tuning
 from tests.support.staging import helpers_of, staged, unchecked
 
@@ -86,3 +88,22 @@ def test_a_matrix_lookup_is_one_family():
     variables = {"m": {"shape": [3, 3], "domain": "0..1"}, "i": "0..2", "j": "0..2"}
     model = unchecked("decompose", variables, "m[i][j] == 1", "m[j][i] == 0", can=SAT, tuning=TOGETHER)
     assert [family.size for family in model.families] == [18] and len(model.constraints) == 1
+
+
+def chain_of_rows(rows, columns):
+    return {"m": {"shape": [rows, columns], "domain": "0..1"}}, "lex_chain_less_eq(m)"
+
+
+@TARGETS
+def test_the_pairs_of_a_chain_of_rows_become_a_family(can):
+    tuning = TOGETHER._replace(repeated_operands=3)
+    assert staged("decompose", *chain_of_rows(5, 2), can=can, tuning=tuning).families
+
+
+def test_a_stage_file_holds_the_deep_template_of_long_rows():
+    model = unchecked("decompose", *chain_of_rows(100, 45), can=SAT)
+    read = parse(b"".join(model_text(model)).decode(), "json")
+    assert max(family.template.depth for family in model.families) > 80
+    for before, after in zip(model.families, read.families, strict=True):
+        assert shape_of(after.template)[0] == shape_of(before.template)[0]
+        assert (after.columns == before.columns).all()
