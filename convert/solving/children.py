@@ -11,7 +11,7 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import wait
 from threading import Lock
 from typing import Any, Generic, TypeVar
@@ -73,7 +73,8 @@ class Child(Generic[_Message]):
     def pause(self, paused: bool) -> None:
         if paused != self._paused and self._process.is_alive():
             self._paused = paused
-            os.kill(self._process.pid, signal.SIGSTOP if paused else signal.SIGCONT)
+            with suppress(ProcessLookupError):  # a thread that starts a child reaps all that have ended
+                os.kill(self._process.pid, signal.SIGSTOP if paused else signal.SIGCONT)
 
     def end(self) -> None:
         with _without_ctrl_c():

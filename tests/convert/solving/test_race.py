@@ -177,6 +177,22 @@ def test_it_works_from_threads_and_in_a_pool():
         assert pool.apply(best_cargo) == optimum
 
 
+def test_a_runner_that_another_thread_has_reaped_is_still_heard():
+    script = """
+import os
+from convert.solving.children import Child
+child = Child(lambda tell: ["found"])
+child.start()
+os.wait()
+child.pause(True)
+print(child.receive(), child.receive())
+child.end()
+"""
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, env=environment, timeout=120)
+    assert (run.stdout, run.stderr) == (b"found None\n", b"")
+
+
 @pytest.mark.parametrize("ending", ["", "os.kill(os.getpid(), 9)"])
 def test_a_forgotten_search_leaves_no_runner_behind(ending, tmp_path):
     script = f"""
