@@ -49,6 +49,7 @@ class Tuning(NamedTuple):
     counted_values: int = 64
     values_per_item: int = 12
     values_per_wanted: int = 4
+    flagged_items: int = 24  # a shorter `nvalue` is quicker as nodes, which like ones share as a template
     ordered_items: int = (
         30  # of a permutation or a `no_overlap`, up to which a MIP may have a literal for each pair
     )

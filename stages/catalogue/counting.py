@@ -6,7 +6,7 @@ from itertools import accumulate
 from stages.catalogue.context import Context
 from stages.catalogue.entry import decomposes, entry
 from stages.catalogue.lookups import values_of
-from stages.catalogue.value_literals import Values, differences, suits_values
+from stages.catalogue.value_literals import Occurrences, Values, differences, suits_values
 from stages.ir.algebra import (
     all_of,
     any_of,
@@ -17,11 +17,14 @@ from stages.ir.algebra import (
     ne,
     total,
 )
+from stages.ir.arrays import integers, offsets_of, owners_of
 from stages.ir.bounds import Bounds, of_any
+from stages.ir.domain import BOOL
 from stages.ir.errors import BadInput
 from stages.ir.expr import Expr, Exprs, is_truth, make
 from stages.ir.linear_form import domain_of
 from stages.ir.operators import CONSTANTS, INT, INTS
+from stages.ir.variables import ALWAYS
 from stages.nested.polarity import NEGATIVE, POSITIVE
 
 
@@ -115,6 +118,33 @@ def with_no_count(at: Context, xs: Exprs) -> Expr | None:
     else:
         at.require(any_of([ne(xs[0], x) for x in xs[1:]]))
     return limit
+
+
+@decomposes("nvalue", "linear")
+@decomposes("nvalue_except", "linear")
+def a_flag_for_each_value(at: Context, xs: Exprs, exempt: Values = ()) -> Expr | None:
+    """The same count of the values that occur, straight on value literals.
+
+        Σᵥ usedᵥ;  usedᵥ → [x₁ = v] ∨ … ∨ [xₙ = v];  [xᵢ = v] → usedᵥ
+
+    Size: d clauses against a lower limit, and n × d against an upper one. Propagation: checking.
+    """
+    if len(xs) < at.tuning.flagged_items or not suits_values(at, xs):
+        return None
+    occurrences = Occurrences.of(at, xs)
+    counted = set(occurrences.values.tolist()).difference(exempt)
+    lengths, places = occurrences.places(integers(sorted(counted)))
+    literals = occurrences.literals[places]
+    flags = literals[offsets_of(lengths)[:-1]]  # a value that only one item can take needs no new one
+    flags[owners_of(lengths)[literals == ALWAYS]] = ALWAYS
+    is_open = (lengths > 1) & (flags != ALWAYS)
+    literals, lengths = literals[is_open.repeat(lengths)], lengths[is_open]
+    used = flags[is_open] = at.integers(BOOL, len(lengths))
+    if at.polarity & POSITIVE:
+        at.model.clauses.add_ragged(literals, lengths, at.origin, -used)
+    if at.polarity & NEGATIVE:
+        at.model.clauses.add_columns((-literals, used.repeat(lengths)), at.origin)
+    return total([at.literals.node(flag) for flag in flags.tolist()])
 
 
 @entry("argmin", "the first index of the least item", _some_index, X=INTS, check=_has_items("argmin"))

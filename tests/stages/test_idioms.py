@@ -10,6 +10,7 @@ from stages.tuning import Tuning
 from tests.support.staging import helpers_of, operators_in, staged, unchecked
 
 TOGETHER = Tuning(family_members=2)
+FLAGGED = Tuning(flagged_items=1)
 XYZ = dict.fromkeys("xyz", "0..4")
 
 
@@ -53,6 +54,27 @@ def test_a_soft_limit_on_a_distance_is_split_unless_the_distance_is_shared(objec
 def test_nvalue_at_an_end_of_its_range_is_no_sum(limit, can):
     model = staged("decompose", XYZ, f"nvalue([x, y, z]) {limit}", can=can)
     assert "sum" not in operators_in(model)
+
+
+@pytest.mark.parametrize("can", [SAT, MIP])
+@pytest.mark.parametrize("limit", ["{} <= z", "{} >= z", "{} == z", "{0} <= z + 1 or {0} >= 2 * z"])
+@pytest.mark.parametrize(
+    "count",
+    [
+        "nvalue([x, y, x + 3, 2])",
+        "nvalue([x, x, 4 - x, x + y, y > 1])",
+        "nvalue_except([x, y, 2 * y], [0, 2, 9])",
+        "nvalue_except([x, y], [0, 1, 2, 3, 4])",
+    ],
+)
+def test_values_are_counted_by_flags(count, limit, can):
+    staged("decompose", XYZ, limit.format(count), can=can, tuning=FLAGGED)
+
+
+@pytest.mark.parametrize(("limit", "expected"), [("<= 3", 20), (">= 3", 5), ("== 3", 25)])
+def test_flags_take_only_the_sides_that_are_needed(limit, expected):
+    model = unchecked("decompose", {"a": array(4, "0..4")}, f"nvalue(a) {limit}", can=SAT, tuning=FLAGGED)
+    assert len(model.clauses) == expected
 
 
 def test_multiples_of_one_product_share_it():

@@ -58,6 +58,7 @@ CASES = {
     "counting.occurrences_of": [(2, "count([a, b, c], 1) == r", {}), (2, "count([a, b, c], d) == r", {})],
     "counting.members": [(3, "among([a, b, c], [0, 2]) == r", {})],
     "counting.values_in_use": [(2, "nvalue([a, b, c]) == r", {})],
+    "counting.a_flag_for_each_value": [(2, "nvalue([a, b, c]) == r", {"tuning": Tuning(flagged_items=1)})],
     "counting.with_no_count": [(2, f"nvalue([a, b, c]) {limit}", {}) for limit in ("> 1", "<= 1", "== 3")],
     "counting.before_the_least": [(2, "argmin([a, b, c]) == r", {})],
     "counting.before_the_greatest": [(2, "argmax([a, b, c]) == r", {})],

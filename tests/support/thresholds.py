@@ -7,7 +7,7 @@ SMALL = ["queued_tasks", "gated_parity", "logic_columns", "clique_items", "gathe
 
 
 def forced_forms():
-    return dict.fromkeys(SMALL, 2) | {"arcs_of_shared_letter": 1, "pair_uses": 1}
+    return dict.fromkeys(SMALL, 2) | {"arcs_of_shared_letter": 1, "pair_uses": 1, "flagged_items": 1}
 
 
 def random_thresholds(rng):
