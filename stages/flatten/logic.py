@@ -136,11 +136,18 @@ class Flattener(Numbers):
             literal = self._at_hand(node.args[0])
             return literal and -literal
         if node.op in COMPARISONS and tests_one_value(node):
-            row = self.row_of(node, BOTH)
+            row = self._value_literal(node) or self.row_of(node, BOTH)
             if isinstance(row, int):
                 self.known[node] = row
                 return row
         return None
+
+    def _value_literal(self, test: Expr) -> int:
+        """That of `x == 3`, or 0 for any other test. Long sums have thousands, and none needs a row."""
+        x, value = test.args
+        if test.op != "eq" or type(x) is not Var or not self.literals.worthwhile(x, self.settings.tuning):
+            return 0
+        return self.literals.equals(x, value.lo)
 
     def literal(self, node: Expr, polarity: int, offered: int | None = None) -> int:
         literal = self._at_hand(node)
