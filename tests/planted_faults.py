@@ -39,7 +39,7 @@ FAULTS = {
         "flatten/logic.py", "(polarity if sign > 0 else OPPOSITE[polarity])", "polarity"
     ),
     "linearize-big-m": Fault("flat/guards.py", "[1] - rows.bounds, 0)", "[1] - rows.bounds - 1, 0)"),
-    "linearize-disequality": Fault("linearize/disequalities.py", "exists & (rest % weight == 0)", "exists"),
+    "linearize-disequality": Fault("linearize/value_pairs.py", "(partners != _NONE) &", "(partners > 0) &"),
     "int2bool-top-bits": Fault("encodings/integers/log.py", "AT_MOST, span)", "AT_MOST, span + 1)"),
     "clausify-carry": Fault("encodings/sums/bit_adders.py", "[[-1, -2, 4], [1, -4]", "[[1, -4]"),
     "clausify-guard": Fault(
