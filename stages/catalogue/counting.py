@@ -17,9 +17,8 @@ from stages.ir.algebra import (
     ne,
     total,
 )
-from stages.ir.arrays import integers, offsets_of, owners_of
+from stages.ir.arrays import offsets_of, owners_of
 from stages.ir.bounds import Bounds, of_any
-from stages.ir.domain import BOOL
 from stages.ir.errors import BadInput
 from stages.ir.expr import Expr, Exprs, is_truth, make
 from stages.ir.linear_form import domain_of
@@ -132,14 +131,13 @@ def a_flag_for_each_value(at: Context, xs: Exprs, exempt: Values = ()) -> Expr |
     if len(xs) < at.tuning.flagged_items or not suits_values(at, xs):
         return None
     occurrences = Occurrences.of(at, xs)
-    counted = set(occurrences.values.tolist()).difference(exempt)
-    lengths, places = occurrences.places(integers(sorted(counted)))
+    lengths, places = occurrences.places(occurrences.values_except(exempt))
     literals = occurrences.literals[places]
     flags = literals[offsets_of(lengths)[:-1]]  # a value that only one item can take needs no new one
     flags[owners_of(lengths)[literals == ALWAYS]] = ALWAYS
     is_open = (lengths > 1) & (flags != ALWAYS)
     literals, lengths = literals[is_open.repeat(lengths)], lengths[is_open]
-    used = flags[is_open] = at.integers(BOOL, len(lengths))
+    used = flags[is_open] = at.model.variables.booleans(len(lengths))
     if at.polarity & POSITIVE:
         at.model.clauses.add_ragged(literals, lengths, at.origin, -used)
     if at.polarity & NEGATIVE:

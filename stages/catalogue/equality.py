@@ -2,8 +2,6 @@
 
 from itertools import combinations, pairwise
 
-import numpy as np
-
 from stages.catalogue.context import Context
 from stages.catalogue.counting import occurrences_of
 from stages.catalogue.entry import decomposes, entry
@@ -90,10 +88,8 @@ def at_most_one_row_each(at: Context, xs: Exprs, exempt: Values = ()) -> Expr | 
     if not suits_values(at, xs):
         return None
     occurrences = Occurrences.of(at, xs)
-    values = occurrences.values
-    if exempt:
-        values = values[np.array([value not in exempt for value in values.tolist()])]
-    elif len(values) < len(xs):
+    values = occurrences.values_except(exempt)
+    if not exempt and len(values) < len(xs):
         return FALSE
     lengths, places = occurrences.places(values)
     relation = EQUAL if len(values) == len(xs) and not exempt else AT_MOST

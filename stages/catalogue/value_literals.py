@@ -40,6 +40,9 @@ class Occurrences(NamedTuple):
         order, items = stable_order(each), owners_of(np.array([domain.size for domain, _ in listed]))
         return Occurrences(values, np.bincount(each), literals.take(order), items.take(order))
 
+    def values_except(self, exempt: Values) -> Array:
+        return self.values[[value not in exempt for value in self.values.tolist()]] if exempt else self.values
+
     def places(self, wanted: Array) -> tuple[Array, Array | slice]:
         """How many occurrences each wanted value has, and where they all are."""
         if np.array_equal(wanted, self.values):
