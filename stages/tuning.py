@@ -49,7 +49,7 @@ class Tuning(NamedTuple):
     counted_values: int = 64
     values_per_item: int = 12
     values_per_wanted: int = 4
-    flagged_items: int = 24  # a shorter `nvalue` is quicker as nodes, which like ones share as a template
+    flagged_items: int = 24  # a shorter `nvalue` goes by nodes, so its limits share one set of flags
     ordered_items: int = (
         30  # of a permutation or a `no_overlap`, up to which a MIP may have a literal for each pair
     )
