@@ -31,3 +31,8 @@ class Settings:
     tuning: Tuning = field(default_factory=Tuning)
     # For each operator that has a FlatZinc predicate, what the solver needs of each parameter.
     needs: Mapping[str, Mapping[str, frozenset[str]]] = field(default_factory=dict, hash=False)
+
+    @property
+    def reformulates(self) -> bool:
+        """Whether constraints may be restated for a solver that has only clauses or rows to reason on."""
+        return self.decompositions == "auto" and (self.can.unit_propagation or self.can.relaxation)

@@ -10,9 +10,9 @@ from importlib import import_module
 
 from stages.ir.operators import OPERATORS, mask
 
-# In the order of the reference table. The last three decompose the arithmetic of `ir.operators`.
+# In the order of the reference table. The last four decompose the arithmetic of `ir.operators`.
 _TOPICS = ("counting", "equality", "tables", "graphs", "cardinality", "ordering", "scheduling", "packing")
-for _topic in (*_TOPICS, "arithmetic", "lookups", "ite_terms"):
+for _topic in (*_TOPICS, "arithmetic", "products", "lookups", "ite_terms"):
     import_module(f"stages.catalogue.{_topic}")
 
 __all__ = ["OPERATORS", "mask"]

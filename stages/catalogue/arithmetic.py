@@ -1,15 +1,11 @@
-"""min, max, abs, mul, div, mod and pow, as guarded linear constraints."""
-
-from functools import lru_cache
+"""min, max, abs, div, mod and pow, as guarded linear constraints."""
 
 import numpy as np
 
-from stages.catalogue.context import Context, can_list, size_of
+from stages.catalogue.context import Context, can_list
 from stages.catalogue.entry import decomposes
 from stages.catalogue.lookups import picked_values
-from stages.flat.integers import bit_layout
-from stages.flat.room import Size
-from stages.ir.algebra import absolute, all_of, any_of, element, eq, implies, ite, product, total, weighted
+from stages.ir.algebra import absolute, all_of, any_of, element, eq, ite, product, total, weighted
 from stages.ir.bounds import truncated
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, Exprs, const, make
@@ -115,22 +111,15 @@ def magnitude(at: Context, a: Expr) -> Expr:
     return _extreme(at, (a, -a), 1, Domain.between(0, max(a.hi, -a.lo)))
 
 
-@decomposes("mul", "linear")
-def listed_products(at: Context, a: Expr, b: Expr) -> Expr | None:
-    """A product of one small variable is looked up: x * x over 0..2 is [0, 1, 4][x].
-
-    Size: d items. Propagation: checking, or more as the lookup allows.
-    """
-    return as_lookup(make("mul", (a, b)), at.tuning.lookup_values, at.tuning)
-
-
 @decomposes("pow", "linear")
 def listed_powers(at: Context, a: Expr, b: Expr) -> Expr | None:
     """A power of one small variable is looked up: 2 ** x over 0..2 is [1, 2, 4][x].
 
+    A square is left to the rules of `mul`.
+
     Size: d items. Propagation: forward checking, or more as the lookup's table allows.
     """
-    return as_lookup(make("pow", (a, b)), at.tuning.lookup_values, at.tuning)
+    return None if b.lo == b.hi == 2 else as_lookup(make("pow", (a, b)), at.tuning.lookup_values, at.tuning)
 
 
 @decomposes("mod", "clauses")
@@ -140,87 +129,6 @@ def listed_remainders(at: Context, a: Expr, b: Expr) -> Expr | None:
     Size: d items. Propagation: forward checking, or more as the lookup's table allows.
     """
     return as_lookup(make("mod", (a, b)), at.tuning.lookup_values, at.tuning)
-
-
-@lru_cache(maxsize=1 << 10)
-def _products(a: Domain, b: Domain) -> Domain:
-    return Domain.of({u * v for u in a for v in b})
-
-
-@decomposes("mul", "clauses")
-def by_values(at: Context, a: Expr, b: Expr) -> Expr | None:
-    """With the narrower factor known, the product is linear in the other.
-
-        [a = v] → r = v × b, for each value v
-
-    Size: d guarded equalities, about 2d² clauses. Propagation: forward checking.
-    """
-    a, b = sorted((a, b), key=size_of)
-    if size_of(a) == 2 or size_of(a) * size_of(b) > at.tuning.product_cases:
-        return None
-    at.expect(Size(literals=6 * size_of(a) * size_of(b), nodes=3 * size_of(a)))
-    a, b = at.variable_for(a), at.variable_for(b)
-    result = at.result(_products(domain_of(a), domain_of(b)))
-    at.require(all_of([implies(eq(a, value), at.related(result, value * b)) for value in domain_of(a)]))
-    return result
-
-
-@decomposes("mul")
-def by_bits(at: Context, a: Expr, b: Expr) -> Expr:
-    """Shift and add, over the bits of the narrower factor.
-
-        a = lo + Σ 2ᵏ bitₖ;  r = lo × b + Σ 2ᵏ ite(bitₖ, b, 0)
-
-    A factor with two values is its own bit, and needs no sum.
-
-    Size: log d partial products; as clauses, a gate for each pair of bits. Propagation: checking.
-    """
-    a, b = sorted((a, b), key=lambda factor: (size_of(factor) > 2, factor.hi - factor.lo))
-    if size_of(a) == 2:
-        if (a.lo, a.hi, b.lo, b.hi) == (0, 1, 0, 1):
-            return _truth_of(a) & _truth_of(b)
-        return ite(_truth_of(a), a.hi * b, a.lo * b)
-    bits, values = (a.hi - a.lo).bit_length(), b.hi - b.lo + 1
-    at.expect_comparisons(3 * bits, values, nodes_each=2)
-    a, b = at.variable_for(a), at.variable_for(b)
-    node = make("mul", (a, b))
-    if at.can.only_clauses:
-        value = _on_gates(at, a, b)
-    else:
-        parts = [(1 << k) * ite(bit, b, const(0)) for k, bit in enumerate(_bits_of(at, a, a.lo))]
-        value = total((a.lo * b, *parts))
-    result = at.result(Domain.between(node.lo, node.hi))
-    at.require(at.related(result, value))
-    return result
-
-
-def _bits_of(at: Context, a: Expr, offset: int) -> Exprs:
-    """Of a - offset, lowest first."""
-    key = ("bits", a)
-    if key not in at.shared:
-        at.shared[key] = [at.variable() for _ in range((a.hi - offset).bit_length())]
-        at.require(eq(a, weighted([1 << k for k in range(len(at.shared[key]))], at.shared[key], offset)))
-    bits: Exprs = at.shared[key]
-    return bits
-
-
-def _on_gates(at: Context, a: Expr, b: Expr) -> Expr:
-    """a × b as a sum of partial products, each of which is 0 or a copy of b's bits.
-
-    An integer's bits spell its value less a shift. With the same shifts taken out here, the copy is
-    bit for bit, and so an AND gate for each bit and no adder.
-    """
-    shift_a, shift_b = bit_layout(domain_of(a))[0], max(bit_layout(domain_of(b))[0], 0)
-    parts = []
-    for k, bit in enumerate(_bits_of(at, a, shift_a)):
-        part = at.variable(Domain.between(min(b.lo, 0), max(b.hi - shift_b, 0)))
-        at.require(implies(bit, eq(part, b - shift_b)) & (bit | eq(part, 0)))
-        parts.append((1 << k) * part)
-    return total((shift_a * b, shift_b * (a - shift_a), *parts))
-
-
-def _truth_of(a: Expr) -> Expr:
-    return a if a.boolean else a >= a.hi
 
 
 @decomposes("div", "linear")

@@ -54,6 +54,9 @@ def by_thresholds(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Ex
 
         [i ≥ j] ↔ [r ≥ Aⱼ], wherever Aⱼ > Aⱼ₋₁
 
+    A result that need only be large enough has this on each side of a valley, such as the squares make. One
+    that need only be small enough has it on each side of a peak.
+
     Size: 2 clauses for each different item, and no literal [i = j]. Propagation: bounds consistent.
     """
     along = _along(at, items, shape, indices)
@@ -61,10 +64,12 @@ def by_thresholds(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Ex
         return None
     places, cells = along
     steps = np.sign(np.diff(cells))
-    if steps.max(initial=0) > 0 > steps.min(initial=0):
+    changes = steps.nonzero()[0]
+    turns = np.diff(steps[changes])
+    has_peak, has_valley = (turns < 0).any(), (turns > 0).any()
+    if (has_peak and at.polarity != POSITIVE) or (has_valley and at.polarity != NEGATIVE):
         return None
     result = _listed_result(at, Domain.of(cells.tolist()), may_be_given=True)
-    changes = steps.nonzero()[0]
     at.expect(Size(literals=4 * len(changes)))
     # For each change, whether the index is on its higher side.
     sides = steps[changes] * at.at_least_each(indices[0], places[changes + 1])

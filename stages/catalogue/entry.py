@@ -77,9 +77,6 @@ def _styles_for(can: Capabilities) -> tuple[str, ...]:
 def rules_for(settings: Settings, operator: str, positive: bool) -> list[Rule]:
     styles = {"auto": _styles_for(settings.can), "linear": ("linear", "cp"), "cp": ("cp",)}
     allowed = positive and settings.positive
-    return [
-        rule
-        for style in ("user", *styles[settings.decompositions])
-        for rule in _RULES.get((operator, style), ())
-        if allowed or not rule.positive
-    ]
+    in_turn = ("user", *styles[settings.decompositions])
+    rules = dict.fromkeys(rule for style in in_turn for rule in _RULES.get((operator, style), ()))
+    return [rule for rule in rules if allowed or not rule.positive]

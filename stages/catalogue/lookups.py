@@ -1,6 +1,7 @@
 """element and ite: a value picked from several."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import chain, compress, product
 from math import prod
 
@@ -9,10 +10,10 @@ from stages.catalogue.constant_lookups import Shape, by_supports
 from stages.catalogue.context import Context, size_of
 from stages.catalogue.entry import decomposes
 from stages.flat.room import Size
-from stages.ir.algebra import all_of, any_of, element, eq, implies, member, weighted
+from stages.ir.algebra import all_of, any_of, element, eq, implies, maximum, member, minimum, weighted
 from stages.ir.domain import Domain
 from stages.ir.expr import ConstantArray, Expr, Exprs, Var, is_truth, make
-from stages.ir.linear_form import domain_of, view_of
+from stages.ir.linear_form import ROW_FORMS, domain_of, linear_form, view_of
 from stages.ir.rows import AT_MOST, EQUAL
 from stages.nested.cells import cells_at
 from stages.nested.polarity import BOTH, NEGATIVE, POSITIVE
@@ -187,6 +188,28 @@ def _picked_from(at: Context, values: list[int], picks: Sequence[int]) -> Expr:
     least = min(values)
     weights = [value - least for value in values]
     return weighted(filter(None, weights), map(at.literals.node, compress(picks, weights)), least)
+
+
+@decomposes("ite", "clauses", "rows")
+def as_extreme(at: Context, condition: Expr, a: Expr, b: Expr) -> Expr | None:
+    """One that switches just where its branches cross: ite(x < 5, 0, x - 5) is max(0, x - 5).
+
+    That has the true bounds, and on one side needs no Boolean.
+
+    Size: one `min` or `max`. Propagation: checking, or more as that allows.
+    """
+    if condition.op not in ROW_FORMS or ROW_FORMS[condition.op][1] != AT_MOST:
+        return None
+    swapped, _, strictness = ROW_FORMS[condition.op]
+    tested, offset = linear_form(condition.args[swapped], condition.args[not swapped])
+    lead, constant = linear_form(a, b)
+    if tested.keys() != lead.keys() or not all(tested.values()):
+        return None
+    slopes = {Fraction(lead[atom], weight) for atom, weight in tested.items()}
+    if len(slopes) != 1 or not (slope := slopes.pop()):
+        return None
+    crossing = offset + strictness - constant / slope  # from the last value at which the condition holds
+    return (minimum if slope > 0 else maximum)((a, b)) if 0 <= crossing <= 1 else None
 
 
 @decomposes("ite")

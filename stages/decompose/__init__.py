@@ -15,11 +15,11 @@ from stages.catalogue.context import Context
 from stages.catalogue.entry import rules_for
 from stages.columns.gathering import add_family
 from stages.decompose.families import stamp_families
-from stages.decompose.one_variable import list_functions
+from stages.decompose.one_variable import as_one_lookup, list_functions
 from stages.decompose.repeats import Repeats, Task
 from stages.decompose.samples import foreign_bits
 from stages.decompose.tabulation import as_membership, as_table, tabulate_logic
-from stages.ir.algebra import eq, simplified
+from stages.ir.algebra import eq, product, simplified
 from stages.ir.domain import Domain
 from stages.ir.errors import CannotHold
 from stages.ir.expr import FALSE, TRUE, ConstantArray, Expr, Var, const, mapped_args, operands
@@ -171,7 +171,7 @@ class _Decomposer:
                 continue
             if y.contains & self.foreign or not (y.lo == y.hi or view_of(y)):
                 continue
-            ready = simplified(f.op, self._operands(f, polarity))
+            ready = self._ready(f, polarity)
             if ready is not f:
                 return simplified(node.op, (ready, y) if side == 0 else (y, ready))
             result = y + (2 * side - 1) if node.op == "lt" else y
@@ -200,7 +200,7 @@ class _Decomposer:
         result = self.done[BOTH].get(node) or self.done[polarity].get(node)
         if result is None:
             result = as_membership(node, self.settings) if node.op in COMPARISONS else None
-            result = result or simplified(node.op, self._operands(node, polarity))
+            result = result or self._ready(node, polarity)
             if result is node and node.op not in CORE:
                 result = self._replacement(node, polarity, result=self._result_so_far(node))
                 polarity = BOTH if node in self.context.exact else polarity
@@ -219,6 +219,12 @@ class _Decomposer:
         found = self.context.ranges.found
         if node in found:
             found.setdefault(equal, found[node])
+
+    def _ready(self, node: Expr, polarity: int) -> Expr:
+        """With its operands decomposed, or in a better form that is still to be."""
+        if node.op == "mul" and (regrouped := product(node.args)) is not node:
+            return regrouped
+        return as_one_lookup(node, self.settings) or simplified(node.op, self._operands(node, polarity))
 
     def _operands(self, node: Expr, polarity: int) -> tuple[Any, ...]:
         op, args, walk = node.op, node.args, self.walk

@@ -6,28 +6,28 @@ The list has the function's true bounds, where each branch on its own has those 
 result, and not one for each `ite`.
 """
 
-from stages.decompose.extremes import Levels, as_extreme
+from stages.decompose.levels import Levels
 from stages.ir.algebra import simplified
 from stages.ir.expr import Expr, mapped_args
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS, mask
 from stages.nested.enumeration import as_lookup
+from stages.settings import Settings
 from stages.tuning import Tuning
 
-_ITE, _EXTREMES = mask("ite"), mask("min", "max")
+_ITE, _EXTREMES, _PRODUCTS = mask("ite"), mask("min", "max"), mask("mul", "pow")
+_ARITHMETIC = frozenset({"mul", "div", "mod", "pow"})
 
 
 def list_functions(model: Model, tuning: Tuning, for_relaxation: bool) -> None:
-    """For a relaxation, the same walk makes the rewritings of `extremes`."""
+    """For a relaxation, the same walk takes `min` and `max` by their `Levels`."""
     known: dict[Expr, Expr] = {}
     wanted, levels = _ITE | _EXTREMES * for_relaxation, Levels(tuning)
 
     def rewritten(node: Expr) -> Expr | None:
         if node.op != "ite" or node.boolean:
             return levels.of(node) if for_relaxation and node.op in ("min", "max") else None
-        if "ite" in (node.args[1].op, node.args[2].op):
-            return _listed(node, tuning)
-        return as_extreme(*map(walk, node.args)) if for_relaxation else None
+        return _listed(node, tuning) if "ite" in (node.args[1].op, node.args[2].op) else None
 
     def walk(node: Expr) -> Expr:
         if not node.contains & wanted or node.depth < 2:
@@ -43,6 +43,15 @@ def list_functions(model: Model, tuning: Tuning, for_relaxation: bool) -> None:
     model.constraints = [walk(node) for node in model.constraints]
     if model.objective is not None:
         model.objective = walk(model.objective)
+
+
+def as_one_lookup(node: Expr, settings: Settings) -> Expr | None:
+    """A function with a product inside it, as `x * (x - 1) // 2` has. The product then needs no variable."""
+    if node.op not in _ARITHMETIC or not any(operand.contains & _PRODUCTS for operand in node.args):
+        return None
+    if not settings.reformulates or node.op in settings.keep:
+        return None
+    return as_lookup(node, settings.tuning.lookup_values, settings.tuning)
 
 
 def _listed(chain: Expr, tuning: Tuning) -> Expr | None:

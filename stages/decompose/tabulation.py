@@ -9,13 +9,13 @@ from stages.ir.algebra import member
 from stages.ir.arrays import Array, classes_of, distinct, groups_of
 from stages.ir.domain import Domain
 from stages.ir.domain_table import DomainTable
-from stages.ir.expr import CONSTANT_LEAVES, Expr, make, operands
+from stages.ir.expr import Expr, make
 from stages.ir.families import DATA, INTEGER, LITERAL, Family
 from stages.ir.model import Model
 from stages.ir.operators import LOGIC, mask
 from stages.ir.table import Table
 from stages.ir.variables import ALWAYS
-from stages.ir.walks import nodes_under
+from stages.ir.walks import has_two_variables, nodes_under
 from stages.nested.blame import blaming
 from stages.nested.enumeration import NONLINEAR, can_tabulate, holds_where, scope_of, tabulate
 from stages.settings import Settings
@@ -37,7 +37,7 @@ def as_table(node: Expr, settings: Settings) -> Expr | None:
 
 def as_membership(comparison: Expr, settings: Settings) -> Expr | None:
     """`x % 5 == 0` inside other logic is a test of x's values. The remainder then needs no variable."""
-    if settings.decompositions != "auto" or not (settings.can.unit_propagation or settings.can.relaxation):
+    if not settings.reformulates:
         return None
     scope = scope_of(comparison, 1, settings.tuning) if comparison.contains & _DIVISIONS else None
     if not scope:
@@ -128,24 +128,12 @@ def _is_awkward(constraint: Expr) -> bool:
     node = constraint.template if isinstance(constraint, Family) else constraint
     is_choice = node.op in LOGIC or (node.op == "ne" and node.contains & NONLINEAR)
     if not (
-        is_choice and node.contains & _EQUALITIES and 1 < node.depth <= _SHALLOW and _has_two_variables(node)
+        is_choice and node.contains & _EQUALITIES and 1 < node.depth <= _SHALLOW and has_two_variables(node)
     ):
         return False
     return any(
-        part.op in ("eq", "ne") and _has_two_variables(part) for part in nodes_under([node], _EQUALITIES)
+        part.op in ("eq", "ne") and has_two_variables(part) for part in nodes_under([node], _EQUALITIES)
     )
-
-
-def _has_two_variables(node: Expr) -> bool:
-    """Or two slots for variables. Most nodes show a third after a few steps."""
-    found: set[Expr] = set()
-    waiting = [node]
-    while waiting and len(found) < 3:
-        part = waiting.pop()
-        waiting += operands(part, data=False)
-        if not part.args and part.op not in CONSTANT_LEAVES:
-            found.add(part)
-    return len(found) == 2
 
 
 def _table(node: Expr, settings: Settings) -> Expr | None:

@@ -57,7 +57,7 @@ def of_mul(*items: Bounded) -> Bounds:
             lo, hi = _around((lo * item.lo, lo * item.hi, hi * item.lo, hi * item.hi))
         if hi > _SMALL or lo < -_SMALL:
             _refuse_past_limit(max(hi, -lo).bit_length())
-    return lo, hi
+    return 0 if lo < 0 and len(items) == 2 and items[0] is items[1] else lo, hi
 
 
 def of_abs(a: Bounded) -> Bounds:

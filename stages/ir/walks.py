@@ -1,9 +1,11 @@
 """Going through all that is under some expressions, with no recursion."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 from itertools import chain, repeat
 
-from stages.ir.expr import HAS_VARIABLE, Expr, Var, operands
+from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Var, operands
+from stages.ir.operators import mask
 
 
 def nodes_under(roots: Iterable[Expr], containing: int = -1) -> list[Expr]:
@@ -55,3 +57,25 @@ def numbers_under(roots: Iterable[Expr]) -> list[int]:
         inner = [node for node in level if node.depth and node.contains & HAS_VARIABLE]
         level = set(chain.from_iterable(map(operands, inner, repeat(False)))) - seen
     return [node.number for node in seen if type(node) is Var]
+
+
+def users_of(roots: Iterable[Expr], operators: Collection[str]) -> dict[Expr, list[Expr]]:
+    """For each node with one of these operators, the nodes right above it, as often as they have it."""
+    users: defaultdict[Expr, list[Expr]] = defaultdict(list)
+    for node in nodes_under(roots, mask(*operators)):
+        for operand in operands(node, data=False):
+            if operand.op in operators:
+                users[operand].append(node)
+    return users
+
+
+def has_two_variables(node: Expr) -> bool:
+    """Or two slots for variables. Most nodes show a third after a few steps."""
+    found: set[Expr] = set()
+    waiting = [node]
+    while waiting and len(found) < 3:
+        part = waiting.pop()
+        waiting += operands(part, data=False)
+        if not part.args and part.op not in CONSTANT_LEAVES:
+            found.add(part)
+    return len(found) == 2

@@ -25,7 +25,6 @@ from stages.presolve.tables import TableFamily, drop_dead_rows
 from stages.settings import Settings
 from stages.tuning import Tuning
 
-_ABS = mask("abs")
 _OF_RESOURCES = (
     "or",
     "no_overlap",
@@ -46,14 +45,10 @@ def presolve(model: Model, settings: Settings) -> Model:
 
         add_up_lookups(model)
     gather(model, tuning)
-    # A solver with no global constraints sees no sum behind comparisons of pairs.
-    wants_sums = settings.decompositions == "auto" and (
-        settings.can.unit_propagation or settings.can.relaxation
-    )
-    if wants_sums:
+    if settings.reformulates:
         _split_distances(model)
     # This comes first, since disequalities that are dropped as entailed would leave gaps in the cliques.
-    if wants_sums and settings.positive and _has(model, ["ne"]):
+    if settings.reformulates and settings.positive and _has_at_top(model, ["ne"]):
         from stages.presolve.disequalities import merge_disequalities
 
         merge_disequalities(model, settings)
@@ -76,14 +71,18 @@ def presolve(model: Model, settings: Settings) -> Model:
             break
     if may_replace:
         inline_definitions(model, tuning, settings.can.only_clauses)
-    if wants_sums:  # again, for those that had a variable
-        _split_distances(model)
-    if wants_sums and any(node.contains & mask("element") for node in model.roots()):
+    if settings.reformulates:
+        _split_distances(model)  # again, for those that had a variable
+    if settings.reformulates and _holds(model, "mul", "div", "min", "max", "abs"):
+        from stages.presolve.tested_functions import split_tests
+
+        split_tests(model, tuning)
+    if settings.reformulates and _holds(model, "element"):
         from stages.presolve.tested_lookups import look_up_tests
 
         look_up_tests(model)
     drop_dead_rows(model, tuning)
-    if wants_sums and _has(model, _OF_RESOURCES):
+    if settings.reformulates and _has_at_top(model, _OF_RESOURCES):
         from stages.presolve.energy import bound_by_energy
 
         bound_by_energy(model, settings)
@@ -91,14 +90,19 @@ def presolve(model: Model, settings: Settings) -> Model:
 
 
 def _split_distances(model: Model) -> None:
-    if any(node.contains & _ABS for node in (*model.constraints, model.objective or TRUE)):
+    if _holds(model, "abs"):
         from stages.presolve.distances import split_distances
 
         split_distances(model)
 
 
-def _has(model: Model, operators: Collection[str]) -> bool:
-    """At the top of some constraint."""
+def _holds(model: Model, *operators: str) -> bool:
+    """Anywhere in its expressions."""
+    bits = mask(*operators)
+    return any(node.contains & bits for node in (*model.constraints, model.objective or TRUE))
+
+
+def _has_at_top(model: Model, operators: Collection[str]) -> bool:
     return any(
         (node.template if type(node) is Family else node).op in operators for node in model.constraints
     )

@@ -5,15 +5,14 @@
 That takes a clause for each item, where a result would take one for each item and value.
 """
 
-from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
 
 from stages.ir.algebra import element, simplified
-from stages.ir.expr import ConstantArray, Expr, operands
+from stages.ir.expr import ConstantArray, Expr
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS, mask
-from stages.ir.walks import nodes_under
+from stages.ir.walks import users_of
 from stages.nested.rewrite import rewriter
 
 _ELEMENT = mask("element")
@@ -23,15 +22,11 @@ _Testers = Callable[[str, int, Expr], Callable[[Expr], Expr]]
 
 def look_up_tests(model: Model) -> None:
     roots = model.roots()
-    users: defaultdict[Expr, list[Expr]] = defaultdict(list)
-    for node in nodes_under(roots, _ELEMENT):
-        for operand in operands(node, data=False):
-            if operand.op == "element" and not operand.boolean and type(operand.args[0]) is not ConstantArray:
-                users[operand].append(node)
     testers = cache(_tester)
     tests = {
         test: _on_each_item(test, lookup, testers)
-        for lookup, found in users.items()
+        for lookup, found in users_of(roots, ["element"]).items()
+        if not lookup.boolean and type(lookup.args[0]) is not ConstantArray
         if len(found) <= _MOST_TESTS and all(_is_test(node) and node not in roots for node in found)
         for test in found
     }

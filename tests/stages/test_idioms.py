@@ -85,7 +85,71 @@ def test_multiples_of_one_product_share_it():
 
 def test_a_square_is_found_under_a_switch():
     variables = {"p": "bool", "x": "0..60", "r": "0..3600"}
-    assert clauses(variables, "(p * x) * x == r") < 1.1 * clauses(variables, "p * (x * x) == r")
+    assert clauses(variables, "(p * x) * x == r") == clauses(variables, "p * (x * x) == r") < 1000
+
+
+@pytest.mark.parametrize(
+    "function",
+    ["x * x", "x ** 2", "x * (x - 1)", "x * x * x", "x * (x - 1) // 2", "x * x % 7", "abs(x - 9) ** 2"],
+)
+def test_a_function_of_one_variable_takes_a_few_clauses_for_each_value(function):
+    staged("decompose", XYZ, f"y == 1 or {function} > z", can=SAT)
+    assert clauses({"x": "0..60", "p": "bool"}, f"p <-> {function} > 4") < 40 * 61
+
+
+@pytest.mark.parametrize("can", [SAT, PB, MIP])
+@pytest.mark.parametrize("product", ["(x - y) ** 2", "(x + y) * (x + y - 1)", "(x + y) * (5 - x - y)"])
+def test_factors_with_one_sum_take_one_variable_for_it(product, can):
+    model = staged("decompose", XYZ, f"{product} + z == 7", can=can)
+    integers = [helper for helper in helpers_of(model) if not helper.boolean]
+    assert integers[0].size == 9 and len(integers) <= 2  # the sum, and the result
+
+
+@pytest.mark.parametrize(("goal", "shape"), [("minimize", "(x - 2) ** 2"), ("maximize", "x * (4 - x)")])
+def test_a_valley_that_is_pushed_down_takes_no_value_literals(goal, shape):
+    model = staged("decompose", XYZ, objective={goal: shape}, can=SAT, tuning=Tuning(shaped_values=2))
+    assert len(model.clauses) and not model.encodings.all().equals.any()
+
+
+@pytest.mark.parametrize("can", [SAT, PB, MIP])
+@pytest.mark.parametrize("excess", ["(x > y) * (x - y)", "ite(x <= y, 0, x - y)", "(x > 2) * (x - 2)"])
+def test_an_excess_that_is_pushed_down_takes_no_boolean(excess, can):
+    model = staged("flatten", XYZ, objective={"minimize": f"{excess} + z"}, can=can)
+    assert [helper.boolean for helper in helpers_of(model)] == [False]
+
+
+SIGNS = ["== 0", "!= 0", "< 0", "<= 0", "> 0", ">= 0", ">= 1", "> -1"]
+
+
+@pytest.mark.parametrize("tuning", [Tuning(), TOGETHER], ids=["lone", "family"])
+@pytest.mark.parametrize(
+    ("function", "tests"),
+    [
+        ("({0} - 2) * ({1} - {2})", SIGNS),
+        ("-2 * ({0} * ({1} - 1)) * ({2} > 1)", SIGNS),
+        ("(3 * {0} + {1}) // ({2} + 1)", ["== 2", "!= 0", "<= 1", "> 3"]),
+        ("(3 * {0} - 2 * {1}) // ({2} + 1)", ["== 2", "== 0", "== -1", "<= 0", "< 0", "> -2"]),
+        ("max({0}, {1} + 1, {2})", ["== 3", "!= 3", ">= 4", "< 3"]),
+        ("min({0}, 3 - {1})", ["== 1", "> 1", "<= 0"]),
+        ("abs({0} - {1})", ["== 2", "!= 1", "== 0", "> 2", "<= 1"]),
+    ],
+)
+def test_a_function_that_is_only_tested_leaves_only_logic(function, tests, tuning):
+    for test in tests:
+        rules = [f"p <-> {function.format(*order)} {test}" for order in ("xyz", "yzx")]
+        model = staged("presolve", XYZ | {"p": "bool"}, *rules, can=MIP, tuning=tuning).with_members()
+        assert not any(node.contains & mask("mul", "div", "min", "max", "abs") for node in model.constraints)
+
+
+@pytest.mark.parametrize(
+    "rule", ["x * y >= 2 or z == 1", "x * y == 0 or x * y > z", "z == 1 or 9 // (x - 5) < -3"]
+)
+def test_a_test_that_needs_the_value_keeps_its_function(rule):
+    assert operators_in(staged("presolve", XYZ, rule, can=MIP)) & {"mul", "div"}
+
+
+def test_a_distance_on_two_variables_stays_for_their_table():
+    assert "abs" in operators_in(staged("presolve", XYZ, "abs(x - y) == 1 or x == 0", can=SAT))
 
 
 def test_a_test_for_a_divisor_takes_no_remainder():

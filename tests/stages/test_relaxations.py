@@ -55,6 +55,19 @@ def test_a_maximum_pushed_up_has_its_convex_hull():
     assert relaxed_optimum({"x": "0..100"}, [], "x - 10 * max(x - 90, 0)") == 0
 
 
+@pytest.mark.parametrize("use", ["{} == 2 * y", "{} <= 3 * y", "{} > y + 4", "p == ({} < y)"])
+@pytest.mark.parametrize("square", ["x * x", "(x - y) ** 2", "(2 * x - 5) ** 2", "(x + y) * (3 - x - y)"])
+def test_a_folded_square_keeps_its_solutions(square, use):
+    staged("linearize", PQ, use.format(square), can=MIP, tuning=Tuning(unfolded_values=2))
+
+
+@pytest.mark.parametrize("last", [10, 1000, 100_000])
+def test_a_square_has_its_convex_hull_in_a_few_rows(last):
+    variables, goal = dict.fromkeys("xy", f"0..{last}"), "(x - y) ** 2 + (x - y) * (x - y - 30)"
+    assert relaxed_optimum(variables, [], goal) == min(2 * d * d - 30 * d for d in range(10))
+    assert len(unchecked("linearize", variables, objective={"minimize": goal}, can=MIP).rows) < 150
+
+
 def test_the_nearest_of_several_sites_is_bounded_exactly():
     sites = {"a": [0, 10, 25, 40], "b": [0, 10, 25, 40]}
     goal = " + ".join(f"min(abs(a - {client}), abs(b - {client}))" for client in (0, 10, 25, 40))

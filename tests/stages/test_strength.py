@@ -19,6 +19,7 @@ NO_TABLES = {"tuning": Tuning(tabulated_values=0)}
 AT_STARTS = {"tuning": Tuning(most_time_cells=0)}
 SORTED = {"tuning": Tuning(most_time_cells=0, task_pairs=0, pairs_per_task=0)}
 SHAPED = {"tuning": Tuning(shaped_values=2)}
+FOLDED = {"tuning": Tuning(unfolded_values=2), "decomposed_for": MIP}
 QUEUED = {"tuning": Tuning(queued_tasks=3), "decomposed_for": MIP}
 ABC = ["a", "b", "c"]
 ROWS = "[[0, 0, 1], [0, 1, 2], [1, 1, 1], [1, 2, 0], [2, 0, 0], [2, 1, 2], [2, 2, 0], [0, 2, 2]]"
@@ -38,12 +39,16 @@ CASES = {
     "arithmetic.greatest": [(3, "max(a, b, c) == r", {})],
     "arithmetic.least": [(3, "min(a, b, c) == r", {})],
     "arithmetic.magnitude": [(5, "abs(a - 2) == r", NO_TABLES)],
-    "arithmetic.listed_products": [(4, "(a - 2) * (a - 1) == r", NO_TABLES | {"decomposed_for": PB})],
-    "arithmetic.listed_powers": [(4, "(a - 2) ** 2 == r", NO_TABLES)],
+    "products.listed_products": [
+        (4, "(a - 2) * (a - 1) == r", NO_TABLES | {"decomposed_for": PB}),
+        (3, "(a - b) * (a - b) == r", {}),
+    ],
+    "products.by_folding": [(6, f"(a - b) * (a - b) {sign} r", FOLDED) for sign in ("==", "<=", ">=")],
+    "arithmetic.listed_powers": [(4, "(a - 2) ** 3 == r", NO_TABLES)],
     "arithmetic.listed_remainders": [(6, "a % 3 == r", NO_TABLES)],
     "arithmetic.listed_quotients": [(4, "-7 // (a + 2) + 3 == r", NO_TABLES)],
-    "arithmetic.by_values": [(3, "(a - 1) * b == r", {})],
-    "arithmetic.by_bits": [
+    "products.by_values": [(3, "(a - 1) * b == r", {})],
+    "products.by_bits": [
         (3, "(a - 1) * b == r", ANY_CONTEXT),
         (3, "a * b == r", {"tuning": Tuning(product_cases=0)}),
     ],
@@ -88,6 +93,8 @@ CASES = {
         (4, "[0, 0, 1, 3, 4][a] == r", SHAPED),
         (4, "[3, 3, 2, 0, 0][a] <= r", SHAPED),
         (4, "[3, 3, 2, 0, 0][a] >= r", SHAPED),
+        (4, "[4, 1, 0, 1, 3][a] <= r", SHAPED),
+        (4, "[0, 3, 4, 4, 1][a] >= r", SHAPED),
     ],
     "constant_lookups.by_lines": [(4, "[4, 1, 0, 0, 2][a] <= r", SHAPED | {"decomposed_for": MIP})],
     "constant_lookups.by_supports": [
@@ -98,6 +105,7 @@ CASES = {
         (2, "[a, b, c][d] == e", {}),
         (4, "[3, 0, 3, 1, 4][a] == r", {"decomposed_for": PB}),
     ],
+    "lookups.as_extreme": [(3, "ite(a > b, a - b, 0) == r", {})],
     "lookups.by_branches": [(2, "ite(a >= 1, b, c) == d", {})],
     "lookups.by_envelope": [(2, "ite(a >= 1, b, c) == d", {"decomposed_for": PB})],
     "ordering.never_falls": [(3, "increasing([a, b, c])", {})],

@@ -217,7 +217,32 @@ def _divisors(rng, names):
     return rng.sample(parts, 2), _weighted(rng, [f"{a} % 2 == 0", f"{b} * p * {c}", d])
 
 
+def _squares(rng, names):
+    a, b, c, d = names
+    base = rng.choice([a, f"{a} - {b}", f"2 * {a} + {b} - 3", f"3 * {a} - 4", f"count([{a}, {b}, {c}], 1)"])
+    forms = ["({0}) ** 2", "({0}) * ({0})", "({0}) * (({0}) - 1)", "({0}) * (2 - ({0}))", "abs({0}) ** 2"]
+    forms += ["({0}) * ({0}) * ({0})", "({0}) * (({0}) + 1) // 2", "({0}) ** 2 % 3", "7 // (({0}) ** 2 + 1)"]
+    forms += ["(({0}) > 1) * (({0}) - 1)", "ite(({0}) <= 0, 0, {0})", "ite(({0}) > 2, 1, ({0}) - 1)"]
+    one, other = (rng.choice(forms).format(base) for _ in range(2))
+    relation = rng.choice(["<=", ">=", "==", "!="])
+    return [f"{one} {relation} {rng.choice([f'{c} + 2 * {d}', d, 4])}"], _weighted(rng, [other, d])
+
+
+def _tested_functions(rng, names):
+    forms = ["{0} * {1}", "({0} - {1}) * ({2} - 1)", "mul({0} - 1, p, {1} - {2})", "-2 * ({0} * ({1} - 2))"]
+    forms += ["(3 * {0} - {1}) // ({2} + 3)", "({0} + {1}) // {2}", "(2 - 3 * {0}) // 2", "abs({0} - {1})"]
+    forms += ["max({0}, {1} - 1, {2})", "min({0}, 2 - {1})"]
+    form, relation = rng.choice(forms), rng.choice(["==", "!=", "<", "<=", ">", ">="])
+    limits = rng.choice([[0], [0], [1], [-1], [-1, 0], [1, 2], [-2, 0, 1, 2]])
+    sides = [(form.format(*rng.sample(names, 3)), rng.choice(limits)) for _ in range(4)]
+    order = rng.choice(["{0} {2} {1}", "{1} {2} {0}"])
+    tests = [order.format(*pair, relation) for pair in sides]
+    return tests[: rng.randint(1, 3)], _weighted(rng, [tests[3], names[0]])
+
+
 _IDIOMS = [
+    _squares,
+    _tested_functions,
     _divisors,
     _distances,
     _values_in_use,

@@ -1,37 +1,15 @@
-"""Two rewritings around `min` and `max`, for a solver that bounds by the linear relaxation."""
+"""`min` and `max` level by level, for a solver that bounds by the linear relaxation."""
 
 from collections import defaultdict
-from fractions import Fraction
 from itertools import accumulate, pairwise
 
-from stages.ir.algebra import all_of, maximum, minimum, ne, weighted
+from stages.ir.algebra import all_of, ne, weighted
 from stages.ir.expr import TRUE, ConstantArray, Expr, Var
-from stages.ir.linear_form import ROW_FORMS, linear_form
 from stages.ir.operators import mask
-from stages.ir.rows import AT_MOST
 from stages.nested.enumeration import NONLINEAR, scope_of, tabulate
 from stages.tuning import Tuning
 
 _NOT_LINEAR = NONLINEAR | mask("ite", "element")
-
-
-def as_extreme(condition: Expr, a: Expr, b: Expr) -> Expr | None:
-    """An `ite` that switches just where its branches cross: ite(x < 5, 0, x - 5) is max(0, x - 5).
-
-    That has the true bounds, and on one side needs no Boolean.
-    """
-    if condition.op not in ROW_FORMS or ROW_FORMS[condition.op][1] != AT_MOST:
-        return None
-    swapped, _, strictness = ROW_FORMS[condition.op]
-    tested, offset = linear_form(condition.args[swapped], condition.args[not swapped])
-    lead, constant = linear_form(a, b)
-    if tested.keys() != lead.keys() or not all(tested.values()):
-        return None
-    slopes = {Fraction(lead[atom], weight) for atom, weight in tested.items()}
-    if len(slopes) != 1 or not (slope := slopes.pop()):
-        return None
-    crossing = offset + strictness - constant / slope  # from the last value at which the condition holds
-    return (minimum if slope > 0 else maximum)((a, b)) if 0 <= crossing <= 1 else None
 
 
 class Levels:
