@@ -146,7 +146,9 @@ def _shown(model, names):
             lines.append(" ∨ ".join(clause) or "false")
             clause = []
     if model.cost is not None:
-        lines.append(f"minimize {names.sum(model.cost.variables, model.cost.weights)}")
+        variables, weights, constant = model.cost
+        offset = f" {'+' if constant > 0 else '-'} {abs(constant)}" if constant else ""
+        lines.append(f"minimize {names.sum(variables, weights)}{offset}")
     if model.stages[-1] == "presolve":
         lines += [
             f"{name} in {_domain(model.variables.domain(x.first))}" for name, x in model.declared.items()

@@ -34,7 +34,7 @@ def with_exclusive_groups(model: Model) -> None:
     candidates = weighted & (rows.lengths > 3)
     if not candidates.any():
         return
-    group_of = exclusive_groups(model)
+    group_of = exclusive_groups(model).of
     owners, groups = owners_of(rows.lengths), group_of[rows.variables]
     inside = candidates[owners] & (groups > 0)
     keys = ascending(owners[inside].astype(np.int64) << 32 | groups[inside])

@@ -1,5 +1,7 @@
 """Sets of literals of which at most one holds."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from stages.ir.arrays import Array, owners_of, ranges_from, sum_segments
@@ -9,8 +11,13 @@ from stages.ir.rows import AT_MOST, EQUAL, RowBlock
 from stages.ir.variables import ALWAYS
 
 
-def exclusive_groups(model: Model) -> Array:
-    """By number: a group of variables of which at most one is 1, or 0. The rows are normal."""
+class Groups(NamedTuple):
+    of: Array  # by number: the variable's group, or 0. One that could be in several is in the longest.
+    whole: Array  # by group: among how many variables exactly one is 1, or 0 if none need be
+
+
+def exclusive_groups(model: Model) -> Groups:
+    """The groups of variables of which at most one is 1. The rows are normal."""
     group_of = np.zeros(model.variables.end, dtype=np.int32)
     domains = model.variables.table()
 
@@ -21,10 +28,10 @@ def exclusive_groups(model: Model) -> Array:
         return rows.select(sum_segments(units, rows.lengths) == rows.lengths)
 
     chosen = RowBlock.join(list(map(at_most_one, model.rows.blocks())))
-    chosen = chosen.select(np.argsort(chosen.lengths, kind="stable"))  # where they overlap, the longest wins
+    chosen = chosen.select(np.argsort(chosen.lengths, kind="stable"))
     np.maximum.at(group_of, chosen.variables, owners_of(chosen.lengths) + 1)
     blocks = model.encodings.all()
     blocks = model.encodings.of(blocks.numbers[(blocks.equals != 0) & (blocks.carrier != EQUALS)])
     sizes = domains.size[domains.kinds[blocks.numbers]].astype(np.int64)
     group_of[ranges_from(blocks.equals, sizes)] = owners_of(sizes) + len(chosen) + 1
-    return group_of
+    return Groups(group_of, np.concatenate(([0], chosen.lengths * (chosen.relations == EQUAL), sizes)))

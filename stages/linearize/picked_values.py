@@ -27,7 +27,7 @@ def tie_picked_values(model: Model, tuning: Tuning) -> None:
     if not len(rows):
         return
     is_result = has_literals[rows.variables]
-    groups = exclusive_groups(model)[rows.variables[~is_result]]
+    groups = exclusive_groups(model).of[rows.variables[~is_result]]
     least, most = (reduce_segments(end, groups, rows.lengths - 1) for end in (np.minimum, np.maximum))
     rows = rows.select((least == most) & (least > 0))
     if len(rows):

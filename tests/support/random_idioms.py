@@ -240,7 +240,15 @@ def _tested_functions(rng, names):
     return tests[: rng.randint(1, 3)], _weighted(rng, [tests[3], names[0]])
 
 
+def _assignment_costs(rng, names):
+    tests = [f"{name} > 1" for name in names]
+    limit = f"sum([{', '.join(rng.sample(tests, rng.randint(2, 4)))}]) {rng.choice(['==', '<='])} 1"
+    values = [f"{name} == {value}" for name in names[:2] for value in range(4) if rng.random() < 0.9]
+    return [limit], _weighted(rng, [*rng.sample(tests, rng.randint(1, 4)), *values])
+
+
 _IDIOMS = [
+    _assignment_costs,
     _squares,
     _tested_functions,
     _divisors,
