@@ -103,6 +103,11 @@ class Tuning(NamedTuple):
     equal_used_as_clauses: int = 32  # the same for `x = y`; past this, comparing bits is far smaller
     equal_used_as_rows: int = 16
     shared_sum_values: int = 1000  # the widest sum that gets one counter for all its bounds
+    # So many rows that start with so many like terms are added up from each other, if that leaves no more
+    # than one in `nested_saving` of their terms, and about twice that share of their clauses.
+    nested_rows: int = 8
+    nested_terms: int = 4
+    nested_saving: int = 4
     pair_uses: int = 3  # short rows, from which two terms that they all have get a variable for their sum
     # In rows, x gets a literal for every value if it has at most `categorical_values`, or at most so
     # many for each value that is tested or for each of its ranges.

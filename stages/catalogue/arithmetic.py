@@ -5,10 +5,10 @@ import numpy as np
 from stages.catalogue.context import Context, can_list
 from stages.catalogue.entry import decomposes
 from stages.catalogue.lookups import picked_values
-from stages.ir.algebra import absolute, all_of, any_of, element, eq, ite, product, total, weighted
+from stages.ir.algebra import absolute, all_of, any_of, element, eq, ite, ne, product, total, weighted
 from stages.ir.bounds import truncated
 from stages.ir.domain import Domain
-from stages.ir.expr import Expr, Exprs, const, make
+from stages.ir.expr import Expr, Exprs, const, is_truth, make
 from stages.ir.linear_form import domain_of, linear_form
 from stages.nested.enumeration import as_lookup
 from stages.nested.polarity import BOTH, NEGATIVE, POSITIVE
@@ -100,6 +100,18 @@ def least(at: Context, *items: Expr) -> Expr:
     """
     node = make("min", items)
     return _extreme(at, items, -1, _values_between(at, items, node.lo, node.hi))
+
+
+@decomposes("abs", "linear")
+def as_a_difference(at: Context, a: Expr) -> Expr | None:
+    """The distance between two 0/1 values is whether they differ.
+
+    Size: one disequality. Propagation: forward checking.
+    """
+    terms, constant = linear_form(a)
+    if constant or sorted(terms.values()) != [-1, 1] or not all(map(is_truth, terms)):
+        return None
+    return ne(*terms)
 
 
 @decomposes("abs")

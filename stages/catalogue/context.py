@@ -18,7 +18,7 @@ from stages.ir.algebra import eq, iff
 from stages.ir.arrays import Array, integers, scaled
 from stages.ir.domain import BOOL, Domain
 from stages.ir.expr import TRUE, Expr, Exprs, Var
-from stages.ir.linear_form import LISTABLE, domain_of, view_of
+from stages.ir.linear_form import LISTABLE, domain_of, is_switched, view_of
 from stages.ir.model import Model
 from stages.ir.rows import RowBlock
 from stages.ir.variables import ALWAYS, NEVER
@@ -254,7 +254,7 @@ def size_of(node: Expr) -> int:
     if type(node) is Var:
         return node.domain.size
     view = view_of(node)
-    return view[1].domain.size if view else node.hi - node.lo + 1
+    return view[1].domain.size if view else 2 if is_switched(node) else node.hi - node.lo + 1
 
 
 def can_list(nodes: Exprs, most: int = LISTABLE) -> bool:

@@ -9,7 +9,7 @@ from stages.flat.room import Size
 from stages.ir.algebra import absolute, all_of, eq, implies, ite, total, weighted
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, Exprs, const, make
-from stages.ir.linear_form import domain_of, linear_form
+from stages.ir.linear_form import domain_of, linear_form, view_of
 from stages.nested.enumeration import as_lookup
 
 
@@ -68,6 +68,8 @@ def listed_products(at: Context, a: Expr, b: Expr) -> Expr | None:
     """
     if a.boolean != b.boolean:
         return None
+    if a is b and (a.lo, a.hi) == (-1, 1) and not view_of(a):
+        return absolute(a)
     if multiple := _as_multiple_of(a, b):
         a = _on_one_variable(at, a)
         b = multiple[0] * a + multiple[1]

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from itertools import accumulate, pairwise
 
+from stages.catalogue.context import size_of
 from stages.ir.algebra import all_of, ne, weighted
-from stages.ir.expr import TRUE, ConstantArray, Expr, Var
+from stages.ir.expr import TRUE, ConstantArray, Expr, Exprs, Var
 from stages.ir.operators import mask
 from stages.nested.enumeration import NONLINEAR, scope_of, tabulate
 from stages.tuning import Tuning
@@ -24,7 +25,7 @@ class Levels:
 
     def of(self, node: Expr) -> Expr | None:
         """None if the items are not such, or if the model has had its share of levels."""
-        if self._left <= 0 or not any(item.contains & _NOT_LINEAR for item in node.args):
+        if self._left <= 0 or not _gain_from_levels(node.args):
             return None
         sign, levels, variables = 1 if node.op == "min" else -1, defaultdict(list), set()
         for item in [item for item in node.args if item.op != "const"]:
@@ -52,3 +53,9 @@ class Levels:
             return None
         values = tabulate(inner, scope, [scope[0].domain]).tolist()
         return scope[0], [item.args[0].values[place] for place in values] if is_lookup else values
+
+
+def _gain_from_levels(items: Exprs) -> bool:
+    """Linear ones do if each has two values, as in `max(9 * p, 4 * q, 7 * s)`."""
+    are_switches = len(items) > 2 and all(size_of(item) <= 2 for item in items)
+    return are_switches or any(item.contains & _NOT_LINEAR for item in items)

@@ -132,15 +132,22 @@ def view_of(node: Expr) -> tuple[int, Var, int] | None:
         return 1, node, 0
     if node.op == "not" and type(node.args[0]) is Var:
         return -1, node.args[0], 1
-    return _view_of_sum(node) if node.op in _MAY_BE_LINEAR and node.depth <= 4 else None
+    term = _only_term(node) if node.op in _MAY_BE_LINEAR and node.depth <= 4 else None
+    return (term[0], term[1], term[2]) if term and type(term[1]) is Var else None
+
+
+def is_switched(node: Expr) -> bool:
+    """Whether a condition picks between its two bounds, as in `7 * (x < y) + 2`."""
+    term = _only_term(node) if node.op in _MAY_BE_LINEAR else None
+    return term is not None and term[1].boolean
 
 
 @node_cache(1 << 12)  # every stage asks about a lookup's index, and most ask several times
-def _view_of_sum(node: Expr) -> tuple[int, Var, int] | None:
+def _only_term(node: Expr) -> tuple[int, Expr, int] | None:
     terms, constant = linear_form(node)
     if len(terms) == 1:
         ((item, weight),) = terms.items()
-        if weight and type(item) is Var and node.hi - node.lo == abs(weight) * (item.hi - item.lo):
+        if weight and node.hi - node.lo == abs(weight) * (item.hi - item.lo):
             return weight, item, constant
     return None
 
@@ -152,4 +159,4 @@ def domain_of(node: Expr) -> Domain:
     view = view_of(node)
     if view and (abs(view[0]) == 1 or view[1].domain.size <= LISTABLE):
         return view[1].domain.image(view[0], view[2])
-    return Domain.between(node.lo, node.hi)
+    return Domain.of((node.lo, node.hi)) if is_switched(node) else Domain.between(node.lo, node.hi)

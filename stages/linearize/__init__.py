@@ -15,6 +15,7 @@ from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, REIFIED, Rows
 from stages.linearize.categorical import tie_literals, tie_literals_separately
 from stages.linearize.disequalities import onto_values, split_disequalities
 from stages.linearize.exclusive_costs import regroup_cost
+from stages.linearize.nested_sums import share_nested_sums
 from stages.linearize.picked_values import tie_picked_values
 from stages.linearize.shared_pairs import share_pairs
 from stages.linearize.shared_sums import share_sums
@@ -28,6 +29,8 @@ def linearize(model: Model, settings: Settings) -> Model:
     if settings.can.unit_propagation and settings.categorical:
         regroup_cost(model, as_ladders=settings.can.clauses)
     if settings.can.only_clauses and settings.cse:
+        share_nested_sums(model, settings.tuning)
+        normalize(model, settings.tuning)
         share_sums(model, settings.tuning)
         share_pairs(model, settings.tuning)
     if settings.categorical:

@@ -118,6 +118,20 @@ def test_an_excess_that_is_pushed_down_takes_no_boolean(excess, can):
     assert [helper.boolean for helper in helpers_of(model)] == [False]
 
 
+@pytest.mark.parametrize("distance", ["abs(x - y)", "(x - y) ** 2"])
+def test_the_distance_of_two_bits_takes_one_boolean(distance):
+    model = staged("flatten", dict.fromkeys("xy", "0..1"), objective={"maximize": distance}, can=MIP)
+    assert [helper.boolean for helper in helpers_of(model)] == [True]
+
+
+def test_a_switch_between_two_constants_has_two_values():
+    offers = ", ".join(f"ite(b[{k}] == 1, {70 * k}, 999)" for k in range(10))
+    assert (
+        clauses({"b": array(10, "0..1"), "r": "0..999", "p": "bool"}, f"p or min({offers}) + r <= 500") < 2000
+    )
+    staged("decompose", XYZ, "min(ite(x > 1, 9, 1), 3 + 4 * (y == 2)) * ite(x < y, 2, -3) <= z", can=SAT)
+
+
 SIGNS = ["== 0", "!= 0", "< 0", "<= 0", "> 0", ">= 0", ">= 1", "> -1"]
 
 

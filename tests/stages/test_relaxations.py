@@ -68,6 +68,12 @@ def test_a_square_has_its_convex_hull_in_a_few_rows(last):
     assert len(unchecked("linearize", variables, objective={"minimize": goal}, can=MIP).rows) < 150
 
 
+def test_the_best_of_several_offers_is_bounded_exactly():
+    variables, goal = dict.fromkeys("abc", "0..1"), "4 * (a + b + c) - max(9 * a, 8 * b, 7 * c)"
+    assert relaxed_optimum(variables, [], goal) == -5
+    assert relaxed_optimum(variables, [], goal, tuning=Tuning(level_tests=0)).expected < -5.1
+
+
 def test_the_nearest_of_several_sites_is_bounded_exactly():
     sites = {"a": [0, 10, 25, 40], "b": [0, 10, 25, 40]}
     goal = " + ".join(f"min(abs(a - {client}), abs(b - {client}))" for client in (0, 10, 25, 40))

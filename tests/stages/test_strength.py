@@ -38,6 +38,7 @@ TASKS = "cumulative([a, b, c], [2, 1, 2], [1, 2, 1], 2)"
 CASES = {
     "arithmetic.greatest": [(3, "max(a, b, c) == r", {})],
     "arithmetic.least": [(3, "min(a, b, c) == r", {})],
+    "arithmetic.as_a_difference": [(1, "abs(a - b) == r", NO_TABLES)],
     "arithmetic.magnitude": [(5, "abs(a - 2) == r", NO_TABLES)],
     "products.listed_products": [
         (4, "(a - 2) * (a - 1) == r", NO_TABLES | {"decomposed_for": PB}),

@@ -247,7 +247,27 @@ def _assignment_costs(rng, names):
     return [limit], _weighted(rng, [*rng.sample(tests, rng.randint(1, 4)), *values])
 
 
+def _running_totals(rng, names):
+    terms = [rng.choice(["{}", "2 * {}", "-{}", "({} == 1)"]).format(name) for name in names] + ["p"]
+    relations = rng.choice([["<="], [">="], ["<=", ">=", "==", "!="]])
+    totals = [" + ".join(terms[:length]) for length in rng.choices([2, 3, 4, 5], k=4)]
+    return [f"{total} {rng.choice(relations)} {rng.randint(0, 4)}" for total in totals], _weighted(rng, names)
+
+
+def _switches(rng, names):
+    a, b, c, d = names
+    forms = ["ite({} > 1, 3, -2)", "4 * ({} == 1) - 1", "2 * ({} < {})", "5 - 3 * (not p)", "3 * p"]
+    one, two, three = (rng.choice(forms).format(*rng.sample(names, 2)) for _ in range(3))
+    uses = [f"max({one}, {two}, {three})", f"min({one}, {two}, {three})", f"({one}) * {a}", f"7 // ({one})"]
+    uses += [f"[{one}, {two}, {b}][{c}]", f"[1, 0, 3, 2][{one}]", f"count([{one}, {two}], 3)"]
+    uses += [f"alldifferent([{one}, {two}, {b}])", f"abs(({a} > 1) - p)", f"(({a} > 1) - ({b} > 0)) ** 2"]
+    first, second = rng.sample(uses, 2)
+    return [f"{first} {rng.choice(['<=', '>=', '=='])} {d}"], _weighted(rng, [second, d])
+
+
 _IDIOMS = [
+    _running_totals,
+    _switches,
     _assignment_costs,
     _squares,
     _tested_functions,

@@ -4,10 +4,12 @@ from stages.tuning import Tuning
 
 LARGE = [name for name, usual in Tuning()._asdict().items() if type(usual) is int and usual >= 16]
 SMALL = ["queued_tasks", "gated_parity", "logic_columns", "clique_items", "gathered_terms", "pairwise_roots"]
+SMALL += ["nested_rows", "nested_terms"]
 
 
 def forced_forms():
-    return dict.fromkeys(SMALL, 2) | {"arcs_of_shared_letter": 1, "pair_uses": 1, "flagged_items": 1}
+    ones = dict.fromkeys(["arcs_of_shared_letter", "pair_uses", "flagged_items"], 1)
+    return dict.fromkeys(SMALL, 2) | ones | {"nested_saving": 0}
 
 
 def random_thresholds(rng):
