@@ -9,16 +9,18 @@ Apart, n such rows have n² / 2 terms, and a solver sees no link between their c
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 
 import numpy as np
 
 from stages.flat.normalize import extremes
 from stages.ir.arrays import (
+    SAFE,
     Array,
     classes_of,
     groups_of,
+    magnitude,
     offsets_of,
     owners_of,
     product,
@@ -54,42 +56,44 @@ class _Total:
 
 def share_nested_sums(model: Model, tuning: Tuning) -> None:
     """The rows are normal, and will not be afterwards."""
-    rows = model.rows.joined()
+    rows, domains = model.rows.joined(), model.variables.table()
     places = np.flatnonzero(rows.lengths >= tuning.nested_terms)
-    if len(places) < tuning.nested_rows or rows.weights.dtype == object:
+    long = rows.select(places)
+    if len(long) < tuning.nested_rows or magnitude(long.weights) >= SAFE:
         return
-    long, signs = _common_terms_first(rows.select(places))
-    starts = offsets_of(long.lengths)[:-1]
-    heads = [windows(part, starts, tuning.nested_terms) for part in (long.variables, long.weights)]
-    classes = classes_of(np.hstack(heads))[0]
-    frequent = np.flatnonzero(np.bincount(classes)[classes] >= tuning.nested_rows)
-    stays, added = np.ones(len(rows), dtype=bool), []
-    for group in groups_of(classes[frequent]):
-        members = frequent[group][_alphabetical(long.select(frequent[group]))]
-        sums = long.select(members)
+    long, signs = _common_terms_first(long)
+    stays, chains = np.ones(len(rows), dtype=bool), []
+    for members, sums in _starting_alike(long, tuning):
         common = _common_lengths(sums)
         overlaps = len(sums.variables) >= tuning.nested_saving * (len(sums.variables) - common.sum())
-        if overlaps and (chain := _chained(model, sums, signs[members], common, tuning)):
+        if overlaps and (chain := _chained(model, domains, sums, signs[members], common, tuning)):
             stays[places[members]] = False
-            added.append(chain)
-    if added:
-        model.rows = Rows(rows.select(stays), *added)
+            chains.append(chain)
+    if chains:
+        model.rows = Rows(rows.select(stays), *chains)
 
 
 def _common_terms_first(rows: RowBlock) -> tuple[RowBlock, Array]:
     """A sum is then the start of those that extend it. A sign makes each first weight positive."""
     uses = np.bincount(rows.variables)[rows.variables]
     order = ((owners_of(rows.lengths).astype(np.int64) << 32) - uses).argsort(kind="stable")
-    rows = rows.part(slice(None), order)
+    rows = replace(rows, variables=rows.variables[order], weights=rows.weights[order].astype(np.int64))
     signs = np.sign(rows.weights[offsets_of(rows.lengths)[:-1]])
     return _signed(rows, signs), signs
 
 
-def _alphabetical(rows: RowBlock) -> list[int]:
-    """An order in which rows that start alike are neighbours."""
+def _starting_alike(rows: RowBlock, tuning: Tuning) -> Iterator[tuple[Array, RowBlock]]:
+    """Each large group with the same first terms, and its places. It is sorted as words are."""
+    offsets = offsets_of(rows.lengths)
+    heads = [windows(part, offsets[:-1], tuning.nested_terms) for part in (rows.variables, rows.weights)]
+    classes = classes_of(np.hstack(heads))[0]
+    frequent = np.flatnonzero(np.bincount(classes)[classes] >= tuning.nested_rows)
     terms = np.column_stack((rows.variables, rows.weights))
-    keys = [terms[start:end].tobytes() for start, end in pairwise(offsets_of(rows.lengths).tolist())]
-    return sorted(range(len(keys)), key=keys.__getitem__)
+    for group in groups_of(classes[frequent]):
+        places = np.array(
+            sorted(frequent[group], key=lambda row: terms[offsets[row] : offsets[row + 1]].tobytes())
+        )
+        yield places, rows.part(places, ranges_from(offsets[places], rows.lengths[places]))
 
 
 def _common_lengths(rows: RowBlock) -> Array:
@@ -97,9 +101,8 @@ def _common_lengths(rows: RowBlock) -> Array:
     starts, most = offsets_of(rows.lengths)[:-1], np.minimum(rows.lengths[:-1], rows.lengths[1:])
     own, next_ones = ranges_from(starts[:-1], most), ranges_from(starts[1:], most)
     same = (rows.variables[own] == rows.variables[next_ones]) & (rows.weights[own] == rows.weights[next_ones])
-    return reduce_segments(
-        np.minimum, np.where(same, most.repeat(most), own - starts[:-1].repeat(most)), most
-    )
+    partings = np.where(same, most.repeat(most), own - starts[:-1].repeat(most))
+    return reduce_segments(np.minimum, partings, most)
 
 
 def _totals_of(common: list[int]) -> tuple[list[_Total], list[_Total]]:
@@ -120,9 +123,11 @@ def _totals_of(common: list[int]) -> tuple[list[_Total], list[_Total]]:
     return sorted(totals, key=lambda total: total.length), [*longest, path[-1]]
 
 
-def _chained(model: Model, sums: RowBlock, signs: Array, common: Array, tuning: Tuning) -> RowBlock | None:
+def _chained(
+    model: Model, domains: DomainTable, sums: RowBlock, signs: Array, common: Array, tuning: Tuning
+) -> RowBlock | None:
     """The rows, each on its longest total, and a row for each total. None if that would be larger."""
-    domains, (totals, longest) = model.variables.table(), _totals_of(common.tolist())
+    totals, longest = _totals_of(common.tolist())
     skipped = np.array([total.before.length if total.before else 0 for total in totals])
     steps = _between(sums.select(np.array([total.row for total in totals])), skipped, _lengths_of(totals))
     rests = _signed(_between(sums, _lengths_of(longest), sums.lengths), signs)
@@ -134,9 +139,8 @@ def _chained(model: Model, sums: RowBlock, signs: Array, common: Array, tuning: 
         return None
     for total in totals:
         total.number = model.variables.add(total.domain)
-    steps = _with_term(
-        steps, [total.before.number if total.before else ALWAYS for total in totals], skipped > 0
-    )
+    befores = [total.before.number if total.before else ALWAYS for total in totals]
+    steps = _with_term(steps, befores, skipped > 0)
     steps = _with_term(steps, [total.number for total in totals], -1)
     sides = np.array([sum(total.harmless) for total in totals])  # 0 for both
     relations = np.where(sides, AT_MOST, EQUAL)
@@ -155,9 +159,8 @@ def _size_apart(rows: RowBlock, domains: DomainTable) -> int:
 def _note_uses(totals: list[_Total], rests: RowBlock, signs: Array, ends: tuple[Array, Array]) -> None:
     """Each row is sign × total + rest against its bound."""
     parts = (signs, rests.relations, rests.bounds, rests.guards, *ends)
-    for total, sign, relation, bound, guard, lo, hi in zip(
-        totals, *(part.tolist() for part in parts), strict=True
-    ):
+    columns = [part.tolist() for part in parts]
+    for total, sign, relation, bound, guard, lo, hi in zip(totals, *columns, strict=True):
         for side, least, most in [(1, lo, hi), (-1, -hi, -lo)][: 1 if relation == AT_MOST else 2]:
             _lower(total.harmless, side * sign, side * bound - most)
             if guard == ALWAYS and relation != DIFFERENT:
