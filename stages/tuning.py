@@ -42,6 +42,7 @@ class Tuning(NamedTuple):
 
     # Decompositions.
     product_cases: int = 10_000  # pairs of factors up to which a product goes case by case, not by bits
+    split_rates: int = 32  # that a lookup may have, for a MIP to split the amount that it multiplies
     unfolded_values: int = 32  # for a MIP, the base of a square is halved until it has no more
     packed_values: int = 4096  # of the number that neighbours in a lexicographic order are packed into
     extremum_values: int = 256  # up to which `min` and `max` take a clause for each value

@@ -16,6 +16,7 @@ from stages.catalogue.entry import rules_for
 from stages.columns.gathering import add_family
 from stages.decompose.families import stamp_families
 from stages.decompose.one_variable import as_one_lookup, list_functions
+from stages.decompose.rates import split_amounts
 from stages.decompose.repeats import Repeats, Task
 from stages.decompose.samples import foreign_bits
 from stages.decompose.tabulation import as_membership, as_table, tabulate_logic
@@ -49,8 +50,10 @@ def decompose(model: Model, settings: Settings) -> Model:
     model = model.copy()
     if settings.decompositions == "auto" and (settings.can.only_clauses or settings.can.relaxation):
         list_functions(model, settings.tuning, settings.can.relaxation)
-    if settings.decompositions == "auto" and settings.can.relaxation and settings.positive:
-        tabulate_logic(model, settings)
+    if settings.decompositions == "auto" and settings.can.relaxation:
+        split_amounts(model, settings.tuning)
+        if settings.positive:
+            tabulate_logic(model, settings)
     stamp_families(model, settings, lambda sample: not _decomposed(sample, settings).shared)
     _decomposed(model, settings)
     return lift(model) if settings.can.nested_terms else model

@@ -15,6 +15,7 @@ from stages.ir.domain import Domain
 from stages.ir.encodings import Encodings
 from stages.ir.expr import TRUE, Expr, Var
 from stages.ir.families import Family
+from stages.ir.operators import mask
 from stages.ir.rows import Cost, Rows
 from stages.ir.variables import Variables
 from stages.ir.walks import numbers_under
@@ -148,6 +149,11 @@ class Model:
         if self.objective is not None:
             roots.setdefault(self.objective, OBJECTIVE)
         return roots
+
+    def has_any(self, *operators: str) -> bool:
+        """Anywhere in the constraints or the objective."""
+        bits = mask(*operators)
+        return any(node.contains & bits for node in (*self.constraints, self.objective or TRUE))
 
     @property
     def constraint_count(self) -> int:

@@ -7,10 +7,8 @@ Rows and clauses refer to variables by number, so in a model that has them no va
 from collections.abc import Callable, Collection
 
 from stages.columns.gathering import gather
-from stages.ir.expr import TRUE
 from stages.ir.families import Family
 from stages.ir.model import Model
-from stages.ir.operators import mask
 from stages.lift import is_flat_anywhere
 from stages.nested.unsatisfiable import unsatisfiable
 from stages.presolve.aliases import aliases_from
@@ -73,11 +71,11 @@ def presolve(model: Model, settings: Settings) -> Model:
         inline_definitions(model, tuning, settings.can.only_clauses)
     if settings.reformulates:
         _split_distances(model)  # again, for those that had a variable
-    if settings.reformulates and _holds(model, "mul", "div", "min", "max", "abs"):
+    if settings.reformulates and model.has_any("mul", "div", "min", "max", "abs"):
         from stages.presolve.tested_functions import split_tests
 
         split_tests(model, tuning)
-    if settings.reformulates and _holds(model, "element"):
+    if settings.reformulates and model.has_any("element"):
         from stages.presolve.tested_lookups import look_up_tests
 
         look_up_tests(model)
@@ -90,16 +88,10 @@ def presolve(model: Model, settings: Settings) -> Model:
 
 
 def _split_distances(model: Model) -> None:
-    if _holds(model, "abs"):
+    if model.has_any("abs"):
         from stages.presolve.distances import split_distances
 
         split_distances(model)
-
-
-def _holds(model: Model, *operators: str) -> bool:
-    """Anywhere in its expressions."""
-    bits = mask(*operators)
-    return any(node.contains & bits for node in (*model.constraints, model.objective or TRUE))
 
 
 def _has_at_top(model: Model, operators: Collection[str]) -> bool:

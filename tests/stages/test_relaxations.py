@@ -68,6 +68,27 @@ def test_a_square_has_its_convex_hull_in_a_few_rows(last):
     assert len(unchecked("linearize", variables, objective={"minimize": goal}, can=MIP).rows) < 150
 
 
+@pytest.mark.parametrize("members", [2, 100])
+@pytest.mark.parametrize(
+    "rules",
+    [
+        ["[4, -1, 2, 0, 2][x] * (y - 1) >= 2 * z"],
+        ["p or (y - z) * [3, 1, 7][x - 1] == 3"],
+        ["z == [4, 1, 2, 0, 2][x]", "z * y != 4", "z * x != 2", "x * y != 6"],
+    ],
+)
+def test_a_rate_times_an_amount_keeps_its_solutions(rules, members):
+    tuning = Tuning(family_members=members, tabulated_pairs=0)
+    staged("linearize", XY | {"z": "0..4", "p": "bool"}, *rules, can=MIP, presolve=True, tuning=tuning)
+
+
+@pytest.mark.parametrize(("rate", "rules"), [("[4, 9, 6][i]", []), ("r", ["r == [4, 9, 6][i]"])])
+def test_a_rate_times_an_amount_has_its_convex_hull(rate, rules):
+    variables, rules = {"i": "0..2", "x": "0..50", "r": "0..9"}, [*rules, "i == 2"]
+    assert relaxed_optimum(variables, [*rules, "x == 25"], f"{rate} * x") == 150
+    assert relaxed_optimum(variables, [*rules, "x == 25"], f"{rate} * x", tuning=Tuning(split_rates=0)) != 150
+
+
 def test_the_best_of_several_offers_is_bounded_exactly():
     variables, goal = dict.fromkeys("abc", "0..1"), "4 * (a + b + c) - max(9 * a, 8 * b, 7 * c)"
     assert relaxed_optimum(variables, [], goal) == -5
