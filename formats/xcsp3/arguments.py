@@ -21,6 +21,7 @@ from stages.ir.expr import Expr, Var
 _GAP = re.compile(r",\s*[,)]")  # an item is missing
 _BEFORE_INDEX, _AFTER_INDEX = byte_mask(b"[."), byte_mask(b"].")
 _OUTLINE = re.compile(r"([^\[#]+)((?:\[(?:#|#\.\.#|)\])+)")  # a compact list, with # for each index
+_BREAK = "\x01"  # a word that stands between rows, and that is no name or number
 _MANY_WORDS = 50  # of one outline: from here on arrays are quicker than a word at a time
 
 
@@ -47,6 +48,7 @@ class Codes(dict[str, list[int]]):
 
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
+        self[_BREAK] = []
         self.brackets: dict[int, str] = {}  # by code: a word that opens or closes a function
 
     def __missing__(self, word: str) -> list[int]:
@@ -61,14 +63,17 @@ class Codes(dict[str, list[int]]):
 
     def of_rows(self, texts: Sequence[str]) -> tuple[Array, Array]:
         """The codes of all the rows, and how many each has."""
-        rows = list(map(str.split, map(_spaced, texts) if any("(" in text for text in texts) else texts))
-        words = list(chain.from_iterable(rows))
-        places = {word: place for place, word in enumerate(dict.fromkeys(words))}
-        which = np.fromiter(map(places.__getitem__, words), np.int64, len(words))
-        codes, starts, lengths = self._of_words(list(places))
+        text = f" {_BREAK} ".join(["", *texts, ""])
+        words = (_spaced(text) if "(" in text else text).split()
+        first_places: dict[str, int] = {}
+        firsts = np.fromiter(map(first_places.setdefault, words, range(len(words))), np.int64, len(words))
+        which = (np.cumsum(firsts == np.arange(len(words))) - 1).take(firsts)
+        codes, starts, lengths = self._of_words(list(first_places))
         ends = offsets_of(lengths[which])
         self._check(ends[-1])
-        row_lengths = np.diff(ends[offsets_of(np.fromiter(map(len, rows), np.int64, len(rows)))])
+        row_lengths = np.diff(ends[np.flatnonzero(which == 0)])
+        if len(row_lengths) != len(texts):  # a row has that word itself
+            raise NoCode
         return gathered(codes, starts[which], lengths[which]), row_lengths
 
     def _of_words(self, words: list[str]) -> tuple[Array, Array, Array]:

@@ -15,6 +15,7 @@ from stages.ir.domain import Domain
 from stages.ir.expr import ConstantArray, Expr, Exprs, Var, is_truth, make
 from stages.ir.linear_form import ROW_FORMS, domain_of, linear_form, view_of
 from stages.ir.rows import AT_MOST, EQUAL
+from stages.ir.variables import ALWAYS
 from stages.nested.cells import cells_at
 from stages.nested.polarity import BOTH, NEGATIVE, POSITIVE
 
@@ -171,23 +172,36 @@ def by_weighted_sum(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> 
     (picks,), reached = _every_pick(at, items, shape, indices)
     lows, highs = [item.lo for item in reached], [item.hi for item in reached]
     if lows == highs and make("element", (items, shape, indices)) in at.summands:
-        return _picked_from(at, lows, picks)
+        least = min(lows)
+        weights = [value - least for value in lows]
+        return weighted(filter(None, weights), map(at.literals.node, compress(picks, weights)), least)
     result = at.result(Domain.between(min(lows), max(highs)))
     if lows == highs:
-        at.require(at.related(result, _picked_from(at, lows, picks)))
+        _relate_to_pick(at, result, lows, picks, at.polarity)
         return result
     _equal_if_picked(at, [picks], reached, result)
     if at.can.rows and at.polarity != POSITIVE:
-        at.require(result >= _picked_from(at, lows, picks))
+        _relate_to_pick(at, result, lows, picks, NEGATIVE)
     if at.can.rows and at.polarity != NEGATIVE:
-        at.require(result <= _picked_from(at, highs, picks))
+        _relate_to_pick(at, result, highs, picks, POSITIVE)
     return result
 
 
-def _picked_from(at: Context, values: list[int], picks: Sequence[int]) -> Expr:
-    least = min(values)
-    weights = [value - least for value in values]
-    return weighted(filter(None, weights), map(at.literals.node, compress(picks, weights)), least)
+def _relate_to_pick(
+    at: Context, result: Expr, values: list[int], picks: Sequence[int], polarity: int
+) -> None:
+    """As much of r = Σ valueⱼ [i = j] as the polarity needs, as a row, so that no literal needs a node."""
+    least, sign = min(values), -1 if polarity == POSITIVE else 1
+    factor, r, offset = at.view(result)
+    weights = [sign * (value - least) for value in values]
+    at.model.rows.add(
+        [*compress(picks, weights), r.number],
+        [*filter(None, weights), -sign * factor],
+        EQUAL if polarity == BOTH else AT_MOST,
+        sign * (offset - least),
+        ALWAYS,
+        at.origin,
+    )
 
 
 @decomposes("ite", "clauses", "rows")

@@ -267,10 +267,8 @@ def _switches(rng, names):
 
 def _rates(rng, names):
     a, b, c, d = names
-    index, amount = (
-        rng.choice([a, f"3 - {a}", f"{a} + p"]),
-        rng.choice([b, f"({b} - {c})", f"abs({b} - 2)", a]),
-    )
+    index = rng.choice([a, f"3 - {a}", f"{a} + p"])
+    amount = rng.choice([b, f"({b} - {c})", f"abs({b} - 2)", a])
     one, other = (f"{_numbers(rng, 4, -2)}[{index}] * {amount}" for _ in range(2))
     tied = [f"{c} == {_numbers(rng, 4)}[{index}]", f"{c} * {b} != {d}", f"{c} * {d} != {b}"]
     return rng.choice([[f"{one} {rng.choice(['<=', '>=', '=='])} {d}"], tied]), _weighted(rng, [other, d])

@@ -185,6 +185,7 @@ def test_a_run_of_rows_is_read_as_xml(row):
     [
         ("<args> x[0] y </args>", "line 23"),
         ("<args> x[0] 1 </args><list/>", "line 23"),
+        ("<args> x[0] 1 \x01 x[1] 2 </args>", "line 23"),
         ("<args> 1 2 </args><a b>", "line 23, column 23"),
     ],
 )
