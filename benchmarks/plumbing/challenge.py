@@ -52,7 +52,11 @@ def entries_in(source: Path, root: Path | None = None) -> list[Entry]:
     if source.is_file():
         entries = _of_index(source, root or source.parent)
     elif (source / "results.json").exists():
-        entries = _of_results(source)
+        try:
+            entries = list(_of_results(source))
+        except (LookupError, TypeError, ValueError):
+            cause = "it does not say which files its results are for, as those from 2016 on do"
+            raise SystemExit(f"{source / 'results.json'}: {cause}; name a folder below it") from None
     else:
         entries = _of_folder(source)
     return [entry for entry in entries if all(file.is_file() for file in entry.files)]

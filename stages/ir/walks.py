@@ -71,11 +71,11 @@ def users_of(roots: Iterable[Expr], operators: Collection[str]) -> dict[Expr, li
 
 def has_two_variables(node: Expr) -> bool:
     """Or two slots for variables. Most nodes show a third after a few steps."""
-    found: set[Expr] = set()
-    waiting = [node]
-    while waiting and len(found) < 3:
-        part = waiting.pop()
-        waiting += operands(part, data=False)
-        if not part.args and part.op not in CONSTANT_LEAVES:
-            found.add(part)
-    return len(found) == 2
+    seen: set[Expr] = set()
+    waiting, found = [node], 0
+    while waiting and found < 3:
+        if (part := waiting.pop()) not in seen:
+            seen.add(part)
+            waiting += operands(part, data=False)
+            found += not part.args and part.op not in CONSTANT_LEAVES
+    return found == 2

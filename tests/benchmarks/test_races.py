@@ -41,6 +41,13 @@ def test_a_year_gives_the_easiest_instance_first_with_its_official_result(tmp_pa
     assert [entry.name for entry in entries_in(tmp_path) if entry.is_easy(0.1)] == ["pack/b", "pack/c"]
 
 
+@pytest.mark.parametrize("text", ["[]", '{"results": {}}', "<html>"])
+def test_results_in_an_older_form_are_refused_by_name(text, tmp_path):
+    files_in(tmp_path, {"results.json": text})
+    with pytest.raises(SystemExit, match=r"results\.json: it does not say which files"):
+        entries_in(tmp_path)
+
+
 def test_a_folder_without_results_gives_the_shortest_first(tmp_path):
     files_in(tmp_path, {"p/m.mzn": "", "p/a.dzn": "long", "p/b.json": "", "q/x.mzn": "long", "q/y.mzn": ""})
     entries = entries_in(tmp_path)

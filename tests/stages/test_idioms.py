@@ -6,8 +6,11 @@ import pytest
 
 from stages.capabilities import MIP, PB, SAT
 from stages.ir.operators import mask
+from stages.presolve import presolve
+from stages.settings import Settings
 from stages.tuning import Tuning
 from tests.support.staging import helpers_of, operators_in, staged, unchecked
+from tests.support.trials import model_of
 
 TOGETHER = Tuning(family_members=2)
 FLAGGED = Tuning(flagged_items=1)
@@ -160,6 +163,14 @@ def test_a_function_that_is_only_tested_leaves_only_logic(function, tests, tunin
 )
 def test_a_test_that_needs_the_value_keeps_its_function(rule):
     assert operators_in(staged("presolve", XYZ, rule, can=MIP)) & {"mul", "div"}
+
+
+def test_a_deeply_shared_distance_is_gone_through_once():
+    steps = {f"d{k + 1}": f"abs(d{k} - min(d{k}, y))" for k in range(60)}
+    model = model_of(
+        {"variables": XYZ, "definitions": {"d0": "x"} | steps, "constraints": ["d60 != 1 or x == 0"]}
+    )
+    assert presolve(model, Settings(can=SAT)).has_any("abs")
 
 
 def test_a_distance_on_two_variables_stays_for_their_table():
