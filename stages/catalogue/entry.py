@@ -74,6 +74,11 @@ def _styles_for(can: Capabilities) -> tuple[str, ...]:
     return tuple(style for style in suits if suits[style])
 
 
+def is_spoken_for(operator: str, settings: Settings) -> bool:
+    """Whether the target keeps it or the user has a rule for it, so that no rewriting may do away with it."""
+    return operator in settings.keep or (operator, "user") in _RULES
+
+
 def rules_for(settings: Settings, operator: str, positive: bool) -> list[Rule]:
     styles = {"auto": _styles_for(settings.can), "linear": ("linear", "cp"), "cp": ("cp",)}
     allowed = positive and settings.positive

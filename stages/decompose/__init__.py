@@ -12,7 +12,7 @@ from typing import Any
 
 from stages.catalogue import OPERATORS
 from stages.catalogue.context import Context
-from stages.catalogue.entry import rules_for
+from stages.catalogue.entry import is_spoken_for, rules_for
 from stages.columns.gathering import add_family
 from stages.decompose.families import stamp_families
 from stages.decompose.one_variable import as_one_lookup, list_functions
@@ -49,9 +49,10 @@ _DIRECTIONS = {
 def decompose(model: Model, settings: Settings) -> Model:
     model = model.copy()
     if settings.decompositions == "auto" and (settings.can.only_clauses or settings.can.relaxation):
-        list_functions(model, settings.tuning, settings.can.relaxation)
+        list_functions(model, settings)
     if settings.decompositions == "auto" and settings.can.relaxation:
-        split_amounts(model, settings.tuning)
+        if not is_spoken_for("mul", settings):
+            split_amounts(model, settings.tuning)
         if settings.positive:
             tabulate_logic(model, settings)
     stamp_families(model, settings, lambda sample: not _decomposed(sample, settings).shared)

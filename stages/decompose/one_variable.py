@@ -6,6 +6,7 @@ The list has the function's true bounds, where each branch on its own has those 
 result, and not one for each `ite`.
 """
 
+from stages.catalogue.entry import is_spoken_for
 from stages.decompose.levels import Levels
 from stages.ir.algebra import simplified
 from stages.ir.expr import Expr, mapped_args
@@ -15,18 +16,20 @@ from stages.nested.enumeration import as_lookup
 from stages.settings import Settings
 from stages.tuning import Tuning
 
-_ITE, _EXTREMES, _PRODUCTS = mask("ite"), mask("min", "max"), mask("mul", "pow")
+_PRODUCTS = mask("mul", "pow")
 _ARITHMETIC = frozenset({"mul", "div", "mod", "pow"})
 
 
-def list_functions(model: Model, tuning: Tuning, for_relaxation: bool) -> None:
+def list_functions(model: Model, settings: Settings) -> None:
     """For a relaxation, the same walk takes `min` and `max` by their `Levels`."""
     known: dict[Expr, Expr] = {}
-    wanted, levels = _ITE | _EXTREMES * for_relaxation, Levels(tuning)
+    tuning, levels = settings.tuning, Levels(settings.tuning)
+    extremes = [op for op in ("min", "max") if settings.can.relaxation and not is_spoken_for(op, settings)]
+    wanted = mask("ite", *extremes)
 
     def rewritten(node: Expr) -> Expr | None:
         if node.op != "ite" or node.boolean:
-            return levels.of(node) if for_relaxation and node.op in ("min", "max") else None
+            return levels.of(node) if node.op in extremes else None
         return _listed(node, tuning) if "ite" in (node.args[1].op, node.args[2].op) else None
 
     def walk(node: Expr) -> Expr:
@@ -49,7 +52,7 @@ def as_one_lookup(node: Expr, settings: Settings) -> Expr | None:
     """A function with a product inside it, as `x * (x - 1) // 2` has. The product then needs no variable."""
     if node.op not in _ARITHMETIC or not any(operand.contains & _PRODUCTS for operand in node.args):
         return None
-    if not settings.reformulates or node.op in settings.keep:
+    if not settings.reformulates or any(is_spoken_for(op, settings) for op in _ARITHMETIC):
         return None
     return as_lookup(node, settings.tuning.lookup_values, settings.tuning)
 

@@ -1,7 +1,8 @@
 """Leave only equalities and inequalities.
 
 For MIP and pseudo-Boolean targets that takes big-M rows for guards, a row for each clause, and
-rows that tie `[x == v]` and `[x >= v]` to x. For SAT, guards, clauses and literals all stay.
+rows that tie `[x == v]` and `[x >= v]` to x. For SAT, guards, clauses and literals all stay, and
+rows come to share their sums.
 """
 
 from dataclasses import replace

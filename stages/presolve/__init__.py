@@ -74,7 +74,7 @@ def presolve(model: Model, settings: Settings) -> Model:
     if settings.reformulates and model.has_any("mul", "div", "min", "max", "abs"):
         from stages.presolve.tested_functions import split_tests
 
-        split_tests(model, tuning)
+        split_tests(model, settings)
     if settings.reformulates and model.has_any("element"):
         from stages.presolve.tested_lookups import look_up_tests
 

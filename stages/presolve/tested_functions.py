@@ -10,6 +10,7 @@ That spares a product or a quotient its multiplier, and a distance a clause for 
 
 from collections.abc import Collection
 
+from stages.catalogue.entry import is_spoken_for
 from stages.columns.gathering import add_family
 from stages.ir.algebra import all_of, any_of, eq, simplified
 from stages.ir.expr import CONSTANT_LEAVES, FALSE, TRUE, Expr
@@ -20,15 +21,15 @@ from stages.ir.operators import mask
 from stages.ir.rows import AT_MOST, EQUAL
 from stages.ir.walks import has_two_variables, nodes_under, users_of
 from stages.nested.rewrite import rewriter
-from stages.tuning import Tuning
+from stages.settings import Settings
 
 _FUNCTIONS = ("mul", "div", "min", "max", "abs")
 _ABS = mask("abs")
 
 
-def split_tests(model: Model, tuning: Tuning) -> None:
-    roots = model.roots()
-    only_use = {function: uses[0] for function, uses in users_of(roots, _FUNCTIONS).items() if len(uses) == 1}
+def split_tests(model: Model, settings: Settings) -> None:
+    roots, ours = model.roots(), [op for op in _FUNCTIONS if not is_spoken_for(op, settings)]
+    only_use = {function: uses[0] for function, uses in users_of(roots, ours).items() if len(uses) == 1}
     # A constraint on two variables will become a table, which is stronger than a choice of equations.
     in_tables = set(nodes_under([x for x in roots if x.contains & _ABS and has_two_variables(x)], _ABS))
     splits = {
@@ -47,7 +48,7 @@ def split_tests(model: Model, tuning: Tuning) -> None:
         elif walk(node.template) is node.template:
             model.require(node, origin)
         else:
-            add_family(model, node.with_template(walk(node.template)), tuning)
+            add_family(model, node.with_template(walk(node.template)), settings.tuning)
     model.objective = model.objective and walk(model.objective)
 
 

@@ -165,6 +165,11 @@ def test_a_test_that_needs_the_value_keeps_its_function(rule):
     assert operators_in(staged("presolve", XYZ, rule, can=MIP)) & {"mul", "div"}
 
 
+def test_a_function_that_the_target_keeps_stays_whole():
+    model = staged("decompose", XYZ, "max(x, y, z) >= 3", can=MIP, presolve=True, keep=frozenset({"max"}))
+    assert "max" in operators_in(model)
+
+
 def test_a_deeply_shared_distance_is_gone_through_once():
     steps = {f"d{k + 1}": f"abs(d{k} - min(d{k}, y))" for k in range(60)}
     model = model_of(

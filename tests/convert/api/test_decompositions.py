@@ -50,6 +50,23 @@ def test_a_function_with_a_helper_variable():
     assert_solutions_kept(lambda x: (cv.max(x[0], x[1]) != x[2]) | (cv.max(x) < 0))
 
 
+@pytest.mark.parametrize(
+    ("operator", "constraint"),
+    [
+        ("max", lambda x: cv.max(x) >= 1),
+        ("max", lambda x: cv.max(3 * (x > 0)) >= x[0] + x[1]),
+        ("mul", lambda x: x[0] * (x[1] - x[2]) == 0),
+        ("mul", lambda x: x[0] * x[0] * x[0] <= x[1] + x[2]),
+        ("mul", lambda x: cv.array([4, 9, 6])[x[0]] * x[1] >= x[2]),
+    ],
+)
+def test_no_rewriting_takes_an_operator_from_its_rule(operator, constraint, tmp_path):
+    calls = []
+    cv.decomposition(operator)(lambda helpers, *arguments: calls.append(arguments))
+    model_with(constraint).write(tmp_path / "m.lp")
+    assert calls
+
+
 def test_a_positive_rule_is_not_used_under_negation():
     tables = []
 
