@@ -205,16 +205,8 @@ class Context:
 
     def rows_with(self, rows: RowBlock, extra: Affine) -> None:
         """The rows, each with one more term on its right-hand side."""
-        ends = np.cumsum(rows.lengths)
-        weights = rows.weights.astype(object) if extra.weights.dtype == object else rows.weights
-        rows = replace(
-            rows,
-            lengths=rows.lengths + 1,
-            variables=np.insert(rows.variables, ends, extra.variables),
-            weights=np.insert(weights, ends, -extra.weights),
-            bounds=rows.bounds + extra.offsets,
-        )
-        self.model.rows.add_block(rows)
+        rows = rows.with_term(extra.variables, -extra.weights)
+        self.model.rows.add_block(replace(rows, bounds=rows.bounds + extra.offsets))
 
     def stamp(self, key: Hashable, items: Exprs, build: Callable[[tuple[Domain, ...]], Pattern]) -> None:
         """Add the pattern that `build` makes over the items' value literals and then the guard.

@@ -24,12 +24,8 @@ def guards_to_big_m(model: Model, tuning: Tuning) -> None:
 
 def _relaxed(rows: RowBlock, domains: DomainTable) -> RowBlock:
     excess = np.maximum(extremes(rows, domains)[1] - rows.bounds, 0)
-    ends = np.cumsum(rows.lengths)
     return replace(
-        rows,
-        lengths=rows.lengths + 1,
-        variables=np.insert(rows.variables, ends, rows.guards),
-        weights=np.insert(rows.weights.astype(np.result_type(rows.weights, excess)), ends, excess),
+        rows.with_term(rows.guards, excess),
         bounds=rows.bounds + excess,
         guards=np.full(len(rows), ALWAYS, dtype=np.int32),
     )

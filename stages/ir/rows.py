@@ -86,6 +86,17 @@ class RowBlock:
         terms = ranges_from(offsets_of(self.lengths)[rows], lengths) if len(rows) else rows
         return self.part(rows, terms)
 
+    def with_term(self, variables: Array | Sequence[int], weights: Array | int) -> RowBlock:
+        """Each row with one more term at its end."""
+        ends = np.cumsum(self.lengths)
+        wide_enough = self.weights.astype(np.result_type(self.weights, weights), copy=False)
+        return replace(
+            self,
+            lengths=self.lengths + 1,
+            variables=np.insert(self.variables, ends, variables),
+            weights=np.insert(wide_enough, ends, weights),
+        )
+
     def slices(self, size: int, lengths: Array | None = None) -> Iterator[RowBlock]:
         """Whole rows, about `size` terms at a time. `lengths` are those that the rows are about to have."""
         offsets = offsets_of(self.lengths)

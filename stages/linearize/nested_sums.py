@@ -140,12 +140,12 @@ def _chained(
     for total in totals:
         total.number = model.variables.add(total.domain)
     befores = [total.before.number if total.before else ALWAYS for total in totals]
-    steps = _with_term(steps, befores, skipped > 0)
-    steps = _with_term(steps, [total.number for total in totals], -1)
+    steps = steps.with_term(befores, skipped > 0)
+    steps = steps.with_term([total.number for total in totals], -1)
     sides = np.array([sum(total.harmless) for total in totals])  # 0 for both
     relations = np.where(sides, AT_MOST, EQUAL)
     steps = RowBlock.of(steps.lengths, steps.variables, steps.weights, relations, 0, ALWAYS, steps.origins)
-    rests = _with_term(rests, [total.number for total in longest], signs)
+    rests = rests.with_term([total.number for total in longest], signs)
     return RowBlock.join([_signed(steps, np.where(sides, sides, 1)), rests])
 
 
@@ -198,13 +198,3 @@ def _between(rows: RowBlock, firsts: Array, ends: Array) -> RowBlock:
 
 def _signed(rows: RowBlock, signs: Array) -> RowBlock:
     return replace(rows, weights=rows.weights * signs.repeat(rows.lengths))
-
-
-def _with_term(rows: RowBlock, variables: list[int], weights: Array | int) -> RowBlock:
-    ends = np.cumsum(rows.lengths)
-    return replace(
-        rows,
-        lengths=rows.lengths + 1,
-        variables=np.insert(rows.variables, ends, variables),
-        weights=np.insert(rows.weights, ends, weights),
-    )

@@ -72,6 +72,5 @@ def _saves(members: RowBlock, signs: Array, counts: Array, lo: Array, hi: Array)
 
 
 def _equal_to(sums: RowBlock, totals: Array) -> RowBlock:
-    ends = np.cumsum(sums.lengths)
-    variables, weights = np.insert(sums.variables, ends, totals), np.insert(sums.weights, ends, -1)
-    return RowBlock.of(sums.lengths + 1, variables, weights, EQUAL, 0, ALWAYS, sums.origins)
+    rows = sums.with_term(totals, -1)
+    return RowBlock.of(rows.lengths, rows.variables, rows.weights, EQUAL, 0, ALWAYS, rows.origins)
