@@ -5,7 +5,7 @@ from it become their members, and lone constraints that share a shape become a f
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, compress
 from operator import attrgetter
 
@@ -56,6 +56,21 @@ def add_family(model: Model, family: Family, tuning: Tuning, safe: bool = True) 
             model.require_family(fitted)
             return
     model.require_members(family, simplify=safe)
+
+
+def release_members(model: Model, leaving: Callable[[Family], Array]) -> bool:
+    """The members that a mask picks become lone constraints. Returns whether there were any."""
+    released = False
+    for node, origin in model.take_constraints() if model.families else ():
+        if not isinstance(node, Family):
+            model.require(node, origin)
+        elif (picked := leaving(node)).any():
+            released = True
+            model.require_members(node.only(picked), simplify=True)
+            model.require_family(node.only(~picked))
+        else:
+            model.require_family(node)
+    return released
 
 
 def gather(model: Model, tuning: Tuning, operators: frozenset[str] = TEMPLATE_OPERATORS) -> None:

@@ -8,7 +8,9 @@ parts. The rate may also be a variable that an equation ties to a lookup, as Fla
 
 import numpy as np
 
+from stages.columns.gathering import release_members
 from stages.ir.algebra import all_of, eq, simplified, total, weighted
+from stages.ir.arrays import Array
 from stages.ir.domain import Domain
 from stages.ir.expr import ConstantArray, Expr, Exprs, Var, mapped_args
 from stages.ir.families import Family
@@ -26,13 +28,12 @@ def split_amounts(model: Model, tuning: Tuning) -> None:
     splitter = _Splitter(model, tuning)
     is_rate = np.zeros(model.variables.end, dtype=bool)
     is_rate[[x.number for x in splitter.lookups if type(x) is Var]] = True
-    for node, origin in model.take_constraints():
-        if isinstance(node, Family) and node.contains & _MUL:
-            has_rate = is_rate[node.variable_numbers()].sum(axis=0) > 0
-            model.require_family(node.only(~has_rate))
-            model.require_members(node.only(has_rate), simplify=True)
-        else:
-            model.require(node, origin)
+
+    def has_rate(family: Family) -> Array:
+        found: Array = (is_rate[family.variable_numbers()].sum(axis=0) > 0) & bool(family.contains & _MUL)
+        return found
+
+    release_members(model, has_rate)
     for node, origin in model.take_constraints():
         splitter.origin = origin
         model.require(splitter.walk(node), origin)

@@ -4,11 +4,11 @@ What the domains decide is settled for all members at once. A member that the ru
 constraints can make more of, such as an equation of two variables, leaves its family for them.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
-from stages.columns.gathering import add_family
+from stages.columns.gathering import add_family, release_members
 from stages.columns.members import Members
 from stages.columns.stacking import LONG_LIST, stacked
 from stages.ir.algebra import simplified, truth
@@ -24,21 +24,6 @@ from stages.nested.rewrite import conjuncts
 from stages.presolve.aliases import View
 from stages.presolve.alternatives import limited_by_all
 from stages.tuning import Tuning
-
-
-def release_members(model: Model, leaving: Callable[[Family], Array]) -> bool:
-    """The members that a mask picks become lone constraints. Returns whether there were any."""
-    released = False
-    for node, origin in model.take_constraints() if model.families else ():
-        if not isinstance(node, Family):
-            model.require(node, origin)
-        elif (mask := leaving(node)).any():
-            released = True
-            model.require_members(node.only(mask), simplify=True)
-            model.require_family(node.only(~mask))
-        else:
-            model.require_family(node)
-    return released
 
 
 def settle(model: Model, tuning: Tuning, narrowed: Iterable[Var] | None = None) -> bool:

@@ -11,6 +11,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from stages.columns.gathering import release_members
 from stages.columns.templates import COUNTS
 from stages.ir.algebra import within
 from stages.ir.arrays import Array
@@ -34,7 +35,6 @@ from stages.presolve.equations import (
     possible_totals,
     with_users,
 )
-from stages.presolve.families import release_members
 from stages.presolve.joining import join
 from stages.presolve.substitution import drop_true, replace
 from stages.tuning import Tuning
