@@ -102,7 +102,7 @@ class Safener:
     def pin_outputs(self) -> None:
         """Give each output a variable, so that solutions can be told apart by variables alone."""
         model = self.model
-        definitions = model.definitions
+        definitions = model.defined()
         model.output = model.output_names
         model.definitions = {}
         shown: list[int] = []  # single variables

@@ -94,7 +94,7 @@ class Checker:
             if value is not None
         }
         for name in cells.keys() & model.definitions.keys():  # such as an array of FlatZinc's variables
-            for item, value in zip(model.definitions[name].items, cells[name], strict=True):
+            for item, value in zip(model.named(name).items, cells[name], strict=True):
                 if type(item) is Var and value is not None:
                     values.setdefault(item.number, value)
         if any(number not in values for declared in model.declared.values() for number in declared.numbers):
@@ -126,7 +126,7 @@ class Checker:
 
     def _wrong_definitions(self, cells: dict[str, list[int | None]], values: dict[int, int]) -> Iterator[str]:
         value_of = Evaluator(values).value
-        for name, (shape, items) in self._model.definitions.items():
+        for name, (shape, items) in self._model.defined().items():
             for label, item, claimed in zip(
                 cell_names(name, shape), items, cells.get(name, ()), strict=False
             ):

@@ -36,9 +36,8 @@ def is_exact_in_doubles(numbering: Numbering) -> bool:
 
 
 def _objective_reach(numbering: Numbering) -> int:
-    (variables, weights, _), table = cost_of(numbering.model), numbering.domains
-    reach = np.maximum(abs(table.lo), abs(table.hi))[numbering.kinds(variables)]
-    return magnitudes.total(product(weights, reach))
+    variables, weights, _ = cost_of(numbering.model)
+    return magnitudes.total(product(weights, numbering.reach(variables)))
 
 
 def _largest_in(call: Call) -> int:

@@ -159,7 +159,7 @@ def _terms(naming: Naming, factors: Text, variables: Array, lengths: Array, on_a
 
 def _variables(naming: Naming) -> Iterator[bytes]:
     numbering = naming.numbering
-    binary = numbering.domains.binary[numbering.kinds(numbering.columns)]
+    binary = numbering.is_binary
     general = numbering.columns[~binary]
     for piece in pieces(len(general)):
         kinds = numbering.kinds(general[piece])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from json.encoder import encode_basestring as quoted
 from math import prod
@@ -10,11 +10,14 @@ from typing import Any
 
 from formats.model_json.spelling import ATOM, BINARY, MINUS, NOT, POWER, PRODUCT, SUM
 from stages.catalogue import OPERATORS
+from stages.ir.cells import Cells
 from stages.ir.expr import HAS_VARIABLE, Expr, Var, operands
+from stages.ir.families import DATA, INTEGER, Slot
 from stages.ir.layout import nested
 from stages.ir.model import Declaration, Definition, cell_names
 from stages.ir.operators import Kind
 from stages.ir.table import STAR, Table
+from stages.ir.variables import ALWAYS, NEVER
 
 _SIGNS = {name: (f" {sign} ", level) for sign, (name, level) in BINARY.items()}
 _SHORT = 40  # characters; a shared text up to this long is repeated
@@ -66,17 +69,44 @@ class Printer:
             return self._labels.get(node.number) or f"${node.number}"
         return (self._printed.get(node) or self._print(node))[0]
 
-    def define(self, name: str, definition: Definition) -> None:
+    def define(self, name: str, definition: Definition | Cells) -> None:
         """One of the model's own definitions."""
-        if definition.shape:
-            items = list(map(quoted, map(self.text, definition.items)))
-            self.definitions[name] = _bracketed(items, definition.shape)
+        if isinstance(definition, Cells) or definition.shape:
+            texts = (
+                self._cells(definition) if isinstance(definition, Cells) else map(self.text, definition.items)
+            )
+            self.definitions[name] = _bracketed(list(map(quoted, texts)), definition.shape)
             return
         (node,) = definition.items
         if node.args and node not in self._printed:
             self._printed[node] = self._named(quoted(self._spelled(node)[0]), name), ATOM
         else:
             self.definitions[name] = quoted(self.text(node))
+
+    def _cells(self, cells: Cells) -> list[str]:
+        """A family's template is printed once, and filled in for each member."""
+        texts = [f"${number}" for number in cells.numbers]
+        for number, node in cells.lone.items():
+            texts[number - cells.first] = self.text(node)
+        for numbers, family in cells.together:
+            form = _TemplatePrinter(family.slots).text(family.template)
+            columns = map(self._column, family.slots, family.columns.tolist())
+            members = map(form.format, *columns) if family.slots else [form] * family.size
+            for place, text in zip((numbers - cells.first).tolist(), members, strict=True):
+                texts[place] = text
+        return texts
+
+    def _column(self, slot: Slot, arguments: list[int]) -> list[str]:
+        """Each binds as tightly as a name does."""
+        labels = self._labels
+        if slot.op == DATA:
+            return [str(value) if value >= 0 else f"({value})" for value in arguments]
+        names = [labels.get(number) or f"${number}" for number in map(abs, arguments)]
+        if slot.op == INTEGER:
+            return names
+        truths = {ALWAYS: "true", NEVER: "false"}
+        pairs = zip(arguments, names, strict=True)
+        return [truths.get(literal) or (name if literal > 0 else f"(not {name})") for literal, name in pairs]
 
     def _named(self, data: str, name: str = "") -> str:
         name = name or f"{self._helpers}{len(self.definitions) + 1}"
@@ -219,6 +249,20 @@ class Printer:
             data = orjson.dumps(table.cells, option=orjson.OPT_SERIALIZE_NUMPY).decode()
             self._arrays[table] = self._named(data.replace(str(STAR), '"*"'))
         return str(self._arrays[table])
+
+
+class _TemplatePrinter(Printer):
+    """It prints slot k as `{k}`, and gives no part a name, since each member has other parts."""
+
+    def __init__(self, slots: Sequence[Slot]) -> None:
+        super().__init__({}, (), "")
+        self._printed = {slot: (f"{{{line}}}", ATOM) for line, slot in enumerate(slots)}
+
+    def _print(self, node: Expr) -> Printed:
+        return self._spelled(node) if node.depth else super()._print(node)
+
+    def _once(self, key: Any, size: int, spell: Callable[[], str]) -> str:
+        return spell()
 
 
 _SPECIAL: dict[str, Callable[[Printer, Expr], Printed | None]] = {

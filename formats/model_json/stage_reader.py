@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -130,7 +131,7 @@ class StageReader:
         for name, part in members(item).items():
             layout = _with_dicts(part)
             definition = self._model.definitions.get(name)
-            if definition is None or not fits(layout, len(definition.items)):
+            if definition is None or not fits(layout, prod(definition.shape)):
                 raise BadInput(f"this is not the layout of a definition `{shortened(name)}`")
             self._model.layouts[name] = layout
 

@@ -22,6 +22,7 @@ from formats.model_json.domains import declaration_data, domain_data
 from formats.model_json.number_columns import column_chunks
 from formats.model_json.printing import Printer
 from formats.model_json.spelling import STAGE_VERSION, VERSION, is_name, spelled
+from stages.ir.cells import Cells
 from stages.ir.domain import Domain
 from stages.ir.errors import CannotHold
 from stages.ir.families import Family
@@ -132,7 +133,10 @@ class _Writer:
     def sections(self) -> dict[str, Chunks]:
         model = self._model
         aims = [*[goal.value for goal in self._objectives], *[wish.holds for wish in self._preferences]]
-        defined = [item for definition in model.definitions.values() for item in definition.items]
+        defined = chain.from_iterable(
+            each.lone.values() if isinstance(each, Cells) else each.items
+            for each in model.definitions.values()
+        )
         declared = {self._name(name): declaration for name, declaration in model.declared.items()}
         printer = Printer(declared, [*defined, *model.constraints, *aims], self._helpers)
         for name, definition in model.definitions.items():

@@ -53,7 +53,7 @@ class Glossary:
         self._defined: dict[int, Cell] = {}
         for some in reversed(models):
             starts = _first_indices(some) if some.definitions else {}
-            for name, (shape, items) in some.definitions.items():
+            for name, (shape, items) in some.defined().items():
                 axes = [
                     range(first, first + n)
                     for first, n in zip(chain(starts.get(name, ()), repeat(0)), shape, strict=False)

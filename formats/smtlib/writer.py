@@ -40,7 +40,7 @@ def write(model: Model, dialect: Dialect) -> SolverFile:
     decoded = numbering.columns[numbering.decoded[numbering.columns]].tolist()
     if decoded:
         last.append(f"(get-value ({' '.join([names[number] for number in decoded])}))\n")
-    binary = numbering.domains.binary[numbering.kinds(numbering.columns)]
+    binary = numbering.is_binary
     printers = [printer, *[text.printer for text in families]]
     integers = any(one.has_integers for one in printers) or not binary.all()
     logic = "QF_NIA" if any(one.nonlinear for one in printers) else "QF_LIA" if integers else "QF_UF"

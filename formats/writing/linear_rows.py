@@ -95,7 +95,7 @@ def check_doubles(numbering: Numbering, pieces: list[RowBlock], cost: Cost, divi
     costs = abs(widened(cost.weights, divisors.cost)) // divisors.cost
     numbers = (weights, sides, bounds, magnitudes.costs(costs))
     magnitudes.refuse_past(model, EXACT_DOUBLE, numbers, "a MIP solver's floating point")
-    reach = magnitudes.total(product(costs, bounds.values[numbering.of(cost.variables) - 1]))
+    reach = magnitudes.total(product(costs, numbering.reach(cost.variables)))
     objective = magnitudes.Numbers("a value", np.array([reach], dtype=object), OBJECTIVE)
     if model.combined:
         magnitudes.refuse_past(

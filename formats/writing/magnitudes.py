@@ -64,8 +64,8 @@ def total(values: Array) -> int:
 
 
 def variable_bounds(numbering: Numbering) -> Numbers:
-    reach = np.maximum(abs(numbering.domains.lo), abs(numbering.domains.hi))
-    return Numbers("a bound", reach.take(numbering.kinds(numbering.columns)), -numbering.columns)
+    integers = numbering.columns[~numbering.is_binary]
+    return Numbers("a bound", numbering.reach(integers), -integers)
 
 
 def excess(model: Model, limit: float, sources: Iterable[Numbers]) -> Excess | None:

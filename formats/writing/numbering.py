@@ -1,6 +1,7 @@
 """Which of a model's variables a file holds, and the number that each has there."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -44,6 +45,16 @@ class Numbering:
 
     def kinds(self, numbers: Array) -> Array:
         return self.domains.kinds.take(numbers)
+
+    @cached_property
+    def is_binary(self) -> Array:
+        """For each column."""
+        return self.domains.binary.take(self.kinds(self.columns))
+
+    def reach(self, numbers: Array) -> Array:
+        """The greatest absolute value of each variable."""
+        found: Array = np.maximum(abs(self.domains.lo), abs(self.domains.hi)).take(self.kinds(numbers))
+        return found
 
     def carriers(self, variables: Array) -> Array:
         """A mask of the variables from which those in the given mask are decoded.

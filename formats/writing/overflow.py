@@ -19,19 +19,16 @@ def check_sums(numbering: Numbering, rows: RowBlock, cost: Cost, dialect: Dialec
     """
     model, largest = numbering.model, dialect.largest
     limit = largest if largest is not None and largest > INT32 else INT64 - 1
-    bounds = magnitudes.variable_bounds(numbering)
+    reach = numbering.reach(numbering.columns)
     longest = max(magnitude(rows.lengths), 2 * len(cost.weights), len(numbering))
-    if (
-        2 * longest * magnitude(bounds.values) * max(magnitude(rows.weights), magnitude(cost.weights), 1)
-        <= limit
-    ):
+    if 2 * longest * magnitude(reach) * max(magnitude(rows.weights), magnitude(cost.weights), 1) <= limit:
         return []
     sums = [_row_sums(numbering, rows), _objective_sum(numbering, cost)]
     if largest is None:
         return magnitudes.warn_past(model, INT64 - 1, sums, "FlatZinc solvers add in 64 bits")
     magnitudes.refuse_past(model, limit, sums, dialect.solver)
     if INT32 < largest <= INT64:
-        magnitudes.refuse_past(model, INT64 - 1, [_all_domains(numbering, bounds)], dialect.solver)
+        magnitudes.refuse_past(model, INT64 - 1, [_all_domains(numbering, reach)], dialect.solver)
     return []
 
 
@@ -58,10 +55,10 @@ def _objective_sum(numbering: Numbering, cost: Cost) -> Numbers:
     return Numbers("a sum", np.array([reach], dtype=object), OBJECTIVE)
 
 
-def _all_domains(numbering: Numbering, bounds: Numbers) -> Numbers:
+def _all_domains(numbering: Numbering, reach: Array) -> Numbers:
     """CP-SAT rejects a model unless the widths of all its domains, each stretched to 0, add up in 64 bits."""
     kinds = numbering.kinds(numbering.columns)
     lo, hi = numbering.domains.lo[kinds], numbering.domains.hi[kinds]
     widths = magnitudes.total(np.maximum(hi, 0)) + magnitudes.total(np.minimum(lo, 0))
-    widest = -int(numbering.columns[np.argmax(bounds.values)])
+    widest = -int(numbering.columns[np.argmax(reach)])
     return Numbers("a sum over all domains", np.array([widths], dtype=object), widest)

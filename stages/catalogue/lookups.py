@@ -165,12 +165,17 @@ def by_weighted_sum(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> 
 
     Size: n terms, and for variables n guarded equalities. Propagation: checking.
     """
-    if all(item.boolean for item in items):
+    if type(items) is not ConstantArray and all(item.boolean for item in items):
         return None
     if len(shape) > 1:
         return by_supports(at, items, shape, indices)
-    (picks,), reached = _every_pick(at, items, shape, indices)
-    lows, highs = [item.lo for item in reached], [item.hi for item in reached]
+    if type(items) is ConstantArray:  # with no node for each
+        _expect_cases(at, items, indices)
+        places, picks = at.listed(indices[0])
+        lows = highs = items.numbers.take(places.values).tolist()
+    else:
+        (picks,), reached = _every_pick(at, items, shape, indices)
+        lows, highs = [item.lo for item in reached], [item.hi for item in reached]
     if lows == highs and make("element", (items, shape, indices)) in at.summands:
         least = min(lows)
         weights = [value - least for value in lows]

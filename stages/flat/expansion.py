@@ -35,11 +35,11 @@ def _block_weights(domain: Domain, carrier: int, offset: int, width: int) -> tup
 
 
 class _Expansion:
-    """What stands for each variable of these rows. Form 0 is a literal, which stands for itself."""
+    """What stands for each variable in the mask. Form 0 is a literal, which stands for itself."""
 
-    def __init__(self, model: Model, rows: list[RowBlock]) -> None:
+    def __init__(self, model: Model, wanted: Array) -> None:
         domains = model.variables.table()
-        blocks = model.encodings.carried(marked(model, [some.variables for some in rows]))
+        blocks = model.encodings.carried(wanted)
         keys = np.column_stack((domains.kinds[blocks.numbers], blocks.carrier, blocks.offset, blocks.width))
         classes, leaders = classes_of(keys)
         forms = [(0, integers([1]))]
@@ -88,7 +88,7 @@ class _Expansion:
 def expand_rows(model: Model, settings: Settings) -> None:
     """The rows end up normal."""
     normalize(model, settings.tuning)
-    expansion, domains = _Expansion(model, model.rows.blocks()), model.variables.table()
+    expansion, domains = _Expansion(model, np.ones(model.variables.end, dtype=bool)), model.variables.table()
     expansion.reserve(model, settings, model.rows.blocks())
 
     def over_literals(rows: RowBlock) -> RowBlock:
@@ -104,7 +104,7 @@ def expand_cost(model: Model, settings: Settings) -> None:
         row = RowBlock.of(
             np.array([len(variables)]), variables, weights, AT_MOST, -constant, ALWAYS, OBJECTIVE
         )
-        expansion = _Expansion(model, [row])
+        expansion = _Expansion(model, marked(model, [variables]))
         expansion.reserve(model, settings, [row])
         row = expansion.expanded(row)
         model.cost = Cost(row.variables, row.weights, -int(row.bounds[0]))

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from stages.flat.normalize import as_inequalities, extremes, normalized
-from stages.ir.arrays import Array, ascending, cuts_of, offsets_of, sum_segments
-from stages.ir.clauses import Clauses
+from stages.ir.arrays import sum_segments
+from stages.ir.clauses import ClauseBlock, Clauses
 from stages.ir.domain_table import DomainTable
 from stages.ir.model import Model
 from stages.ir.rows import AT_MOST, RowBlock
@@ -35,23 +35,22 @@ def clauses_to_rows(model: Model, tuning: Tuning) -> None:
     """The new rows are normal."""
     blocks, model.clauses = model.clauses.blocks(), Clauses()
     for block in blocks:
-        lengths = block.lengths
-        starts = offsets_of(lengths + 1)
-        for some in cuts_of(lengths + 1, tuning.batch_terms):
-            literals = block.literals[starts[some.start] : starts[some.stop]]
-            model.rows.add_normal(_as_rows(model, literals, lengths[some], block.origins[some]))
+        for some in block.slices(tuning.batch_terms):
+            model.rows.add_normal(_as_rows(model, some))
     failed, model.clauses = model.clauses.joined(), Clauses()  # only rows that can never hold leave a clause
     if len(failed.origins):
         model.rows.add((), (), AT_MOST, -1, ALWAYS, int(failed.origins[0]))
 
 
-def _as_rows(model: Model, literals: Array, lengths: Array, origins: Array) -> RowBlock:
+def _as_rows(model: Model, clauses: ClauseBlock) -> RowBlock:
     """x ∨ ¬y is -x + y ≤ 0. One sort orders every clause's variables, with the signs in the lowest bit."""
-    literals = literals.compress(literals != 0)
-    keys = (np.arange(len(lengths)) << 32).repeat(lengths) | np.abs(literals).astype(np.int64) << 1
-    keys = ascending(keys | (literals < 0))
-    negative, places = keys & 1, keys >> 1
+    lengths, literals = clauses.lengths, clauses.literals.compress(clauses.literals != 0)
+    keys = (np.arange(len(lengths)) << 32).repeat(lengths)
+    keys |= np.abs(literals).view(np.uint32) << 1 | (literals < 0)
+    keys.sort(kind="stable")  # as in `ascending`
+    codes = keys.astype(np.uint32)
+    negative, variables = (codes & 1).view(np.int32), (codes >> 1).view(np.int32)
     bounds = sum_segments(negative, lengths) - 1
-    rows = RowBlock.of(lengths, places & (2**31 - 1), 2 * negative - 1, AT_MOST, bounds, ALWAYS, origins)
-    is_normal = lengths.all() and not (places[1:] == places[:-1]).any()
+    rows = RowBlock.of(lengths, variables, 2 * negative - 1, AT_MOST, bounds, ALWAYS, clauses.origins)
+    is_normal = lengths.all() and (keys[1:] ^ keys[:-1]).min(initial=2) > 1
     return rows if is_normal else normalized(rows, model, model.variables.table())

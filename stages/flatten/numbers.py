@@ -172,10 +172,11 @@ class Numbers(Connectives[int]):
         return ready
 
     def cost_of(self, objective: Expr, maximize: bool) -> Cost:
-        if objective.op == "wsum" and set(map(type, objective.args[1])) == {Var}:
-            # A variable may occur twice here: `normalize` merges repeats.
-            numbers = np.fromiter(map(attrgetter("number"), objective.args[1]), np.int32)
-            return Cost(numbers, integers(objective.args[0]), 0)
+        if objective.depth == 1 and objective.op in ("sum", "wsum"):
+            factors, items = objective.args if objective.op == "wsum" else (None, objective.args)
+            if set(map(type, items)) == {Var}:  # one may occur twice: `normalize` merges repeats
+                numbers = np.fromiter(map(attrgetter("number"), items), np.int32)
+                return Cost(numbers, integers(factors) if factors else np.ones(len(items), np.int64), 0)
         terms, constant = linear_form(objective)
         variables, weights = self._numbered(terms, POSITIVE if maximize else NEGATIVE)
         return Cost(np.array(variables, dtype=np.int32), integers(weights), constant)

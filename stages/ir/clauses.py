@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +19,19 @@ class ClauseBlock(NamedTuple):
 
     @property
     def lengths(self) -> Array:
-        lengths: Array = np.diff(np.flatnonzero(self.literals == 0), prepend=-1) - 1
+        lengths = np.flatnonzero(self.literals == 0)
+        lengths[1:] -= lengths[:-1] + 1
         return lengths
+
+    def slices(self, size: int) -> Iterator[ClauseBlock]:
+        """Whole clauses, about `size` literals at a time."""
+        ends = np.flatnonzero(self.literals == 0)
+        lasts = np.searchsorted(ends, np.arange(size, len(self.literals), size)).tolist()
+        start = first = 0
+        for last in dict.fromkeys([*lasts, len(ends) - 1]) if len(ends) else ():
+            stop = int(ends[last]) + 1
+            yield ClauseBlock(self.literals[start:stop], self.origins[first : last + 1])
+            start, first = stop, last + 1
 
     def select(self, kept: Array) -> ClauseBlock:
         """The clauses that a mask picks."""

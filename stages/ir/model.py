@@ -9,7 +9,10 @@ from itertools import chain
 from math import inf, prod
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from stages.ir.arrays import Array
+from stages.ir.cells import Cells
 from stages.ir.clauses import Clauses
 from stages.ir.domain import Domain
 from stages.ir.encodings import Encodings
@@ -82,7 +85,7 @@ class Model:
 
     variables: Variables = field(default_factory=Variables)
     declared: dict[str, Declaration] = field(default_factory=dict)
-    definitions: dict[str, Definition] = field(default_factory=dict)
+    definitions: dict[str, Definition | Cells] = field(default_factory=dict)
     output: list[str] | None = None  # None: every declared name
 
     constraints: list[Expr] = field(default_factory=list)  # some may be a `Family`
@@ -114,10 +117,8 @@ class Model:
     source: Source | None = None
     # What the reader had to choose or found odd, each as "place: cause". No file carries them on.
     warnings: list[str] = field(default_factory=list)
-    # Definitions, and the variables under them. Only `variables_in_definitions` reads it.
-    _walked: tuple[list[Definition], list[int]] = field(
-        default_factory=lambda: ([], []), compare=False, repr=False
-    )
+    # Definitions, and the variables under them. Only `inputs_of_definitions` reads it.
+    _walked: tuple[list[Definition | Cells], Array] | None = field(default=None, compare=False, repr=False)
 
     def copy(self) -> Model:
         """A model that can be added to without touching this one."""
@@ -186,17 +187,27 @@ class Model:
 
     def named(self, name: str) -> Definition:
         """The nodes that a declared or defined name stands for."""
-        if name in self.definitions:
-            return self.definitions[name]
-        declaration = self.declared[name]
-        return Definition(declaration.shape, tuple(self.variables.nodes(declaration.numbers)))
+        found = self.definitions.get(name) or self.declared[name]
+        if isinstance(found, Cells):
+            return Definition(found.shape, found.nodes(self.variables))
+        if isinstance(found, Declaration):
+            return Definition(found.shape, tuple(self.variables.nodes(found.numbers)))
+        return found
 
-    def variables_in_definitions(self) -> list[int]:
-        """Their numbers. The last stages, the writer and the map all ask, so the answer is kept."""
+    def defined(self) -> dict[str, Definition]:
+        """Every definition, as nodes."""
+        return {name: self.named(name) for name in self.definitions}
+
+    def inputs_of_definitions(self) -> Array:
+        """The numbers of their variables, but for the `Cells` that are still variables themselves.
+
+        The last stages, the writer and the map all ask, so the answer is kept.
+        """
         definitions = list(self.definitions.values())
-        if definitions != self._walked[0]:
-            items = chain.from_iterable([definition.items for definition in definitions])
-            self._walked = definitions, numbers_under(items)
+        if self._walked is None or definitions != self._walked[0]:
+            items = chain.from_iterable([each.items for each in definitions if isinstance(each, Definition)])
+            inputs = [each.inputs() for each in definitions if isinstance(each, Cells)]
+            self._walked = definitions, np.concatenate([np.array(numbers_under(items), np.int64), *inputs])
         return self._walked[1]
 
     def require(self, constraint: Expr, origin: int) -> None:
@@ -258,7 +269,7 @@ class Model:
         labels: dict[int, str] = {}
         for name, declaration in self.declared.items():
             labels.update(zip(declaration.numbers, cell_names(name, declaration.shape), strict=True))
-        for name, (shape, items) in self.definitions.items():
+        for name, (shape, items) in self.defined().items():
             for item, label in zip(items, cell_names(name, shape), strict=True):
                 if isinstance(item, Var):
                     labels.setdefault(item.number, label)

@@ -85,7 +85,7 @@ def each_named(model: Model) -> list[Objective]:
         name = next((name for sense in _SENSES if (name := f"{sense} {len(found)}") in model.definitions), "")
         if not name:
             break
-        (value,) = model.definitions[name].items
+        (value,) = model.named(name).items
         # `safen` writes an output that may be undefined as `value // is_defined`. An objective always
         # is defined in a solution, so the division is left out.
         found.append(Objective(value.args[0] if value.op == "div" else value, name.startswith("maximize")))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from stages.ir.arrays import Array
+from stages.ir.cells import Cells
 from stages.ir.model import Model
 from stages.ir.variables import ALWAYS
 
@@ -38,7 +39,10 @@ def named(model: Model) -> Array:
     for declaration in model.declared.values():
         if declaration.shape:
             mask[declaration.first : declaration.numbers.stop] = True
-    mask[model.variables_in_definitions()] = True
+    for definition in model.definitions.values():
+        if isinstance(definition, Cells):
+            mask[definition.staying()] = True
+    mask[model.inputs_of_definitions()] = True
     return mask
 
 

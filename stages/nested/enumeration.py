@@ -86,8 +86,10 @@ def as_lookup(node: Expr, most: int, tuning: Tuning, of: Expr | None = None) -> 
     if not leaves or leaves[0].hi - leaves[0].lo >= most:
         return None
     x, domain = leaves[0], domain_of(leaves[0])
-    values = dict(zip(domain, tabulate(node, leaves, [domain]).tolist(), strict=True))
-    items = ConstantArray.of([values.get(value, values[domain.lo]) for value in range(x.lo, x.hi + 1)])
+    values = tabulate(node, leaves, [domain])
+    cells = np.full(x.hi - x.lo + 1, values[0])  # any value will do for a hole
+    cells[domain.values - x.lo] = values
+    items = ConstantArray.of(cells)
     return element(items, (len(items),), (x - x.lo,))
 
 

@@ -20,12 +20,12 @@ def unsatisfiable(model: Model, origin: int) -> Model:
         variables.add(BOOL if domain.boolean else Domain.between(domain.lo, domain.lo), count)
     definitions = {
         name: Definition(shape, tuple(FALSE if item.boolean else const(0) for item in items))
-        for name, (shape, items) in model.definitions.items()
+        for name, (shape, items) in model.defined().items()
     }
     return replace(
         model,
         variables=variables,
-        definitions=definitions,
+        definitions={**definitions},
         output=model.output_names,
         constraints=[FALSE],
         origins=[origin],

@@ -15,7 +15,6 @@ from stages.columns.gathering import release_members
 from stages.columns.templates import COUNTS
 from stages.ir.algebra import within
 from stages.ir.arrays import Array
-from stages.ir.domain import Domain
 from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, TRUE, Expr, Var
 from stages.ir.families import INTEGER, Family
 from stages.ir.linear_form import domain_of, linear_form
@@ -25,6 +24,7 @@ from stages.ir.occurrence import shown
 from stages.ir.operators import COMPARISONS, SUMS
 from stages.ir.walks import nodes_under, numbers_under, variables_under
 from stages.nested.partial import PARTIAL_BITS, restricted_variables
+from stages.presolve.definitions import define_together
 from stages.presolve.equations import (
     Equations,
     any_in_families,
@@ -83,7 +83,11 @@ def _inline_once(model: Model, tuning: Tuning, as_clauses: bool) -> bool:
             model.require(limits, model.origins[place])  # an inequality can propagate where adders do not
     for place, _, limits in chosen.values():
         model.constraints[place] = limits
-    _dissolve(model, {z: value for z, (_, value, _) in chosen.items()}, any(users[z] for z in chosen))
+    if chosen:
+        _hide(model, [z.number for z in chosen])
+        values = {z: value for z, (_, value, _) in chosen.items()}
+        replace(model, values, list(values), any(users[z] for z in chosen))
+        drop_true(model)
     return bool(chosen) and (not mentioned.isdisjoint(equations) or any_in_families(model, mentioned))
 
 
@@ -100,15 +104,10 @@ def _telling_solutions_apart(
     return [z for z in outputs if not known[z.number]]
 
 
-def _dissolve(model: Model, values: dict[Var, Expr], still_used: bool = False) -> None:
-    if values:
-        gone = {z.number: Domain.between(z.lo, z.lo) for z in values}
-        model.variables = model.variables.with_domains(gone)
-        staying = shown(model)
-        staying[list(gone)] = False
-        model.shown = np.flatnonzero(staying)
-        replace(model, dict(values.items()), list(values), still_used)
-        drop_true(model)
+def _hide(model: Model, gone: Array | list[int]) -> None:
+    staying = shown(model)
+    staying[gone] = False
+    model.shown = np.flatnonzero(staying)
 
 
 def _join_families(model: Model, tuning: Tuning) -> None:
@@ -118,7 +117,9 @@ def _join_families(model: Model, tuning: Tuning) -> None:
             roots = [*model.constraints, *[goal.value for goal in each_named(model)], model.objective or TRUE]
             free = _uses_in_families(model) == 2
             free[numbers_under(roots)] = False
-            _dissolve(model, join(model, family, *found, free, tuning))
+            if values := join(model, family, *found, free, tuning):
+                _hide(model, values.numbers)
+                define_together(model, values)
 
 
 def _uses_in_families(model: Model) -> Array:

@@ -13,7 +13,8 @@ from stages.columns.gathering import add_family
 from stages.columns.members import Members
 from stages.columns.template_shapes import shape_of
 from stages.ir.arrays import Array, columns_at
-from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Var
+from stages.ir.cells import Values
+from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr
 from stages.ir.families import DATA, INTEGER, Family, instantiated, slots_under
 from stages.ir.model import Model
 from stages.ir.occurrence import shown
@@ -23,13 +24,13 @@ from stages.ir.walks import nodes_under
 from stages.tuning import Tuning
 
 
-def join(model: Model, sums: Family, z: Expr, value: Expr, free: Array, tuning: Tuning) -> dict[Var, Expr]:
+def join(model: Model, sums: Family, z: Expr, value: Expr, free: Array, tuning: Tuning) -> Values | None:
     """`sums` says `z == value`. Returns the variables that have left the constraints, with their values.
 
     `free` marks the variables that occur in just two members of families, and nowhere else.
     """
     if z in slots_under(value):
-        return {}
+        return None
     members = Members.of(sums, model.variables.table())
     defined, (least, greatest) = members.column(z), members.range_of(value)
     member_of = np.full(model.variables.end, -1)
@@ -39,7 +40,7 @@ def join(model: Model, sums: Family, z: Expr, value: Expr, free: Array, tuning: 
     others = [family for family in model.families if family is not sums]
     uses = {family: _use_in(family, member_of, least, greatest) for family in others}
     if not any(uses.values()):
-        return {}
+        return None
     for node, origin in model.take_constraints():
         if isinstance(node, Family) and (use := uses.get(node)):
             slot, users = use
@@ -55,8 +56,7 @@ def join(model: Model, sums: Family, z: Expr, value: Expr, free: Array, tuning: 
         elif node is not sums:
             model.require(node, origin)
     model.require_family(sums.only(~joined))
-    values = sums.only(joined).with_template(value).members(model.variables)
-    return dict(zip(model.variables.nodes(defined[joined].tolist()), values, strict=True))
+    return Values(defined, sums.with_template(value)).only(joined)
 
 
 def _says_no_more(model: Model, members: Members, z: Expr, value: Expr, free: Array) -> Array:

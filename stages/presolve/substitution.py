@@ -1,20 +1,19 @@
 """Putting new domains and replacements into the whole model."""
 
-from itertools import filterfalse
-
 import numpy as np
 
 from stages.catalogue import OPERATORS
 from stages.ir.algebra import negation, simplified, truth, weighted
 from stages.ir.arrays import distinct
 from stages.ir.domain import Domain
-from stages.ir.expr import HAS_VARIABLE, TRUE, Expr, Var, const, make
+from stages.ir.expr import HAS_VARIABLE, TRUE, Expr, Var, const
 from stages.ir.linear_form import linear_form
-from stages.ir.model import Definition, Model
+from stages.ir.model import Model
 from stages.ir.occurrence import shown
 from stages.ir.operators import COMPARISONS, SUMS, mask
 from stages.nested.rewrite import rewriter
 from stages.presolve.aliases import View
+from stages.presolve.definitions import redefine
 
 _NOT_LINEAR = mask(*set(OPERATORS) - COMPARISONS - SUMS)
 _REVEALING = COMPARISONS | {"var", "not", "and", "const", "member", "iff", "xor"}
@@ -31,7 +30,7 @@ def substitute(model: Model, narrowed: dict[Var, Domain], aliases: dict[Var, Vie
     model.variables = model.variables.with_domains(
         {x.number: domain for x, domain in narrowed.items()} | gone
     )
-    nodes: dict[Expr, Expr] = {}
+    nodes: dict[Var, Expr] = {}
     for x, domain in narrowed.items():
         if domain.size > 1:
             nodes[x] = model.variables.node(x.number)
@@ -69,23 +68,13 @@ def _is_identity(node: Expr) -> bool:
     return not constant and not any(terms.values())
 
 
-def replace(model: Model, nodes: dict[Expr, Expr], gone: list[Var], in_constraints: bool = True) -> None:
+def replace(model: Model, nodes: dict[Var, Expr], gone: list[Var], in_constraints: bool = True) -> None:
     """Swap the variables in `nodes` everywhere. The names of those that are gone become definitions.
 
     `in_constraints=False` promises that no constraint has one, which spares a walk of the whole model.
     """
-    exactly = rewriter(make, HAS_VARIABLE, nodes.copy())  # not simplified: a definition may be undefined
-    for name, (shape, cells) in model.definitions.items():
-        model.definitions[name] = Definition(shape, tuple([exactly(cell) for cell in cells]))
-    numbers = {x.number: nodes[x] for x in gone}
-    for name, declaration in list(model.declared.items()) if numbers else ():
-        own = declaration.numbers if declaration.shape else (declaration.first,)
-        if not numbers.keys().isdisjoint(own):
-            staying = iter(model.variables.nodes(list(filterfalse(numbers.__contains__, own))))
-            items = [numbers.get(number) or next(staying) for number in own]
-            model.definitions[name] = Definition(declaration.shape, tuple(items))
-            del model.declared[name]
-    walk = rewriter(simplified, HAS_VARIABLE, nodes)
+    redefine(model, nodes, gone)
+    walk = rewriter(simplified, HAS_VARIABLE, dict(nodes.items()))
     if in_constraints:
         model.constraints = [walk(constraint) for constraint in model.constraints]
     if model.objective is not None:

@@ -101,7 +101,7 @@ class Blocks:
         return {
             number: item
             for name in declared.keys() & step.model.definitions.keys()
-            for number, item in zip(declared[name].numbers, step.model.definitions[name].items, strict=True)
+            for number, item in zip(declared[name].numbers, step.model.named(name).items, strict=True)
             if not (type(item) is Var and item.number == number)
         }
 
