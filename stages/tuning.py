@@ -42,6 +42,8 @@ class Tuning(NamedTuple):
 
     # Decompositions.
     product_cases: int = 10_000  # pairs of factors up to which a product goes case by case, not by bits
+    factor_values_as_rows: int = 16  # the same for PB, by the narrower factor alone
+    listed_products_as_rows: int = 16  # pairs up to which its result has only the products that occur
     split_rates: int = 32  # that a lookup may have, for a MIP to split the amount that it multiplies
     unfolded_values: int = 32  # for a MIP, the base of a square is halved until it has no more
     packed_values: int = 4096  # of the number that neighbours in a lexicographic order are packed into

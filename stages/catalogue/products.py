@@ -1,6 +1,7 @@
 """mul: as a lookup, case by case, or by bits. A square has a form of its own for MIP."""
 
 from functools import lru_cache
+from itertools import pairwise
 
 from stages.catalogue.context import Context, size_of
 from stages.catalogue.entry import decomposes
@@ -11,6 +12,7 @@ from stages.ir.domain import Domain
 from stages.ir.expr import Expr, Exprs, const, make
 from stages.ir.linear_form import domain_of, linear_form, view_of
 from stages.nested.enumeration import as_lookup
+from stages.settings import Settings
 
 
 def _as_multiple_of(a: Expr, b: Expr) -> tuple[int, int] | None:
@@ -81,21 +83,54 @@ def _products(a: Domain, b: Domain) -> Domain:
     return Domain.of({u * v for u in a for v in b})
 
 
-@decomposes("mul", "clauses")
+def result_values(a: Domain, b: Domain, settings: Settings) -> Domain:
+    """For a product: those that occur if the pairs are few, and else the whole range."""
+    can, tuning = settings.can, settings.tuning
+    most = tuning.product_cases if can.clauses else tuning.listed_products_as_rows
+    if can.unit_propagation and a.size * b.size <= most:
+        return _products(a, b)
+    corners = [u * v for u in (a.lo, a.hi) for v in (b.lo, b.hi)]
+    return Domain.between(min(corners), max(corners))
+
+
+@decomposes("mul", "clauses", "linear")
 def by_values(at: Context, a: Expr, b: Expr) -> Expr | None:
     """With the narrower factor known, the product is linear in the other.
 
         [a = v] → r = v × b, for each value v
 
+    As rows, a case does not grow with the other factor's values, if the result is left without holes.
+
     Size: d guarded equalities, about 2d² clauses. Propagation: forward checking.
     """
     a, b = sorted((a, b), key=size_of)
-    if size_of(a) == 2 or size_of(a) * size_of(b) > at.tuning.product_cases:
+    cases, pairs, tuning = size_of(a), size_of(a) * size_of(b), at.tuning
+    fits = pairs <= tuning.product_cases if at.can.clauses else cases <= tuning.factor_values_as_rows
+    if cases == 2 or not (fits and at.can.unit_propagation):
         return None
-    at.expect(Size(literals=6 * size_of(a) * size_of(b), nodes=3 * size_of(a)))
+    at.expect(Size(literals=6 * pairs if at.can.clauses else 0, nodes=3 * cases))
     a, b = at.variable_for(a), at.variable_for(b)
-    result = at.result(_products(domain_of(a), domain_of(b)))
+    result = at.result(result_values(domain_of(a), domain_of(b), at.settings))
     at.require(all_of([implies(eq(a, value), at.related(result, value * b)) for value in domain_of(a)]))
+    return result
+
+
+@decomposes("mul", "linear")
+def by_steps(at: Context, a: Expr, b: Expr) -> Expr | None:
+    """A factor with three values takes as many order literals as bits, and its relaxation is the tighter.
+
+        r = b × (the value nearest to 0) + Σ step × ite([a is past that step], b, 0)
+
+    Size: 2 partial products. Propagation: checking.
+    """
+    a, b = sorted((a, b), key=size_of)
+    if size_of(a) != 3 or not at.can.relaxation:
+        return None
+    a, b = at.variable_for(a), at.variable_for(b)
+    start = min(domain_of(a), key=abs)
+    steps = [(w - v, a >= w) if v >= start else (v - w, a <= v) for v, w in pairwise(domain_of(a))]
+    result = at.result(result_values(domain_of(a), domain_of(b), at.settings))
+    at.require(at.related(result, total((start * b, *[k * ite(past, b, const(0)) for k, past in steps]))))
     return result
 
 

@@ -55,6 +55,10 @@ def decompose(model: Model, settings: Settings) -> Model:
             split_amounts(model, settings.tuning)
         if settings.positive:
             tabulate_logic(model, settings)
+    if settings.reformulates and model.has_any("mul") and not is_spoken_for("mul", settings):
+        from stages.decompose.inner_products import share_inner_products
+
+        share_inner_products(model, settings)
     stamp_families(model, settings, lambda sample: not _decomposed(sample, settings).shared)
     _decomposed(model, settings)
     return lift(model) if settings.can.nested_terms else model

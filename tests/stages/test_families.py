@@ -6,7 +6,7 @@ import pytest
 
 from convert.compiling.pipeline import convert_model, run_stage
 from formats.models import model_text, parse
-from stages.capabilities import MIP, SAT
+from stages.capabilities import MIP, PB, SAT
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
 from stages.tuning import Tuning
@@ -78,6 +78,18 @@ def test_a_function_is_decomposed_once_for_all_members():
     distances = [f"abs(x[{i}] - x[{j}]) != 2" for i, j in PAIRS]
     model = staged("decompose", FOUR, *distances, presolve=True, decompositions="cp", tuning=TOGETHER)
     assert set(sizes(model)) == {6} and len(model.families) == len(model.constraints)
+
+
+@pytest.mark.parametrize("can", [SAT, PB, MIP])
+def test_members_share_the_inner_pair_of_their_products(can):
+    variables = {"x": {"shape": [6], "domain": "-1..1"}}
+    factors = [f"x[{i}], x[{4 + i % 2}], x[{5 - i % 2}]" for i in range(4)]
+    constraints = [f"mul({some}) != x[{(i + 1) % 4}]" for i, some in enumerate(factors)]
+    one_by_one, together = (
+        staged("decompose", variables, *constraints, can=can, presolve=True, tuning=tuning)
+        for tuning in (APART, TOGETHER)
+    )
+    assert together.families and len(helpers_of(together)) <= len(helpers_of(one_by_one))
 
 
 @pytest.mark.parametrize("format", ["cnf", "opb", "lp", "fzn"])

@@ -49,6 +49,7 @@ CASES = {
     "arithmetic.listed_remainders": [(6, "a % 3 == r", NO_TABLES)],
     "arithmetic.listed_quotients": [(4, "-7 // (a + 2) + 3 == r", NO_TABLES)],
     "products.by_values": [(3, "(a - 1) * b == r", {})],
+    "products.by_steps": [(2, f"{a} * b == r", {"decomposed_for": MIP}) for a in ("a", "(a - 1)", "(a - 3)")],
     "products.by_bits": [
         (3, "(a - 1) * b == r", ANY_CONTEXT),
         (3, "a * b == r", {"tuning": Tuning(product_cases=0)}),

@@ -274,7 +274,20 @@ def _rates(rng, names):
     return rng.choice([[f"{one} {rng.choice(['<=', '>=', '=='])} {d}"], tied]), _weighted(rng, [other, d])
 
 
+def _long_products(rng, names):
+    """Like constraints, in which the same pair of factors comes again."""
+    a, b, c, d = names
+    form = rng.choice(
+        ["{0} * {1} * {2}", "mul({0}, {1}, {2})", "mul({0}, {3}, {1}, {2})", "mul({4}, {1}, {2}) + {0} * {3}"]
+    )
+    inner = [(b, c), (c, b), (b, c), (b, c), rng.choice([(b, b), (a, d), (b, c)])]
+    relation = rng.choice(["!=", "!=", "<=", ">="])
+    sides = [form.format(rng.choice(names), *pair, rng.choice(names), rng.randint(-2, 2)) for pair in inner]
+    return [f"{side} + p {relation} {rng.randint(0, 9)}" for side in sides], _weighted(rng, [f"{a} * {b}", d])
+
+
 _IDIOMS = [
+    _long_products,
     _rates,
     _running_totals,
     _switches,
