@@ -21,7 +21,8 @@ ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 # Empty is off. An installed package has its bytecode, so a checkout must be allowed to keep its own.
 AS_INSTALLED = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONUNBUFFERED": ""}
 OUT_OF_MEMORY = ("MemoryError", "bad_alloc", "memory allocation", "out of memory")
-CAUGHT_SIGNAL = "Program interrupted by user"  # Exact's words for SIGXCPU
+# What Exact says of SIGXCPU, and what a shell or `convert` does whose child got it.
+OUT_OF_TIME = ("Program interrupted by user", "CPU time limit exceeded")
 WALL_PER_CPU_SECOND = 20  # only a process that hangs without computing should meet this
 
 Command = Sequence[str | Path]
@@ -103,6 +104,8 @@ def _facts_and_message(errors: str) -> tuple[dict[str, Any], str]:
 def _outcome(code: int, message: str) -> str:
     if code == 0:
         return "done"
-    if code in (-signal.SIGXCPU, -signal.SIGPROF, -signal.SIGKILL) or CAUGHT_SIGNAL in message:
+    if code in (-signal.SIGXCPU, -signal.SIGPROF, -signal.SIGKILL):
+        return "timeout"
+    if any(sign in message for sign in OUT_OF_TIME):
         return "timeout"
     return "memout" if any(sign in message for sign in OUT_OF_MEMORY) else "failed"

@@ -6,6 +6,7 @@ import json
 import os
 import re
 import shlex
+import signal
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -212,5 +213,7 @@ def run_minizinc(arguments: list[str], stdin: str = "") -> str:
         said = run.stderr.decode(errors="replace").strip().splitlines()
         said = said[next((k for k, line in enumerate(said) if line.startswith("Error")), 0) :]
         shown = said if len(said) <= 20 else [*said[:10], "...", *said[-10:]]
-        raise BadInput("MiniZinc stopped with an error", "\n  ".join(shown) or f"exit code {run.returncode}")
+        code = run.returncode
+        ending = f"exit code {code}" if code > 0 else f"it was ended by a signal: {signal.strsignal(-code)}"
+        raise BadInput("MiniZinc stopped with an error", "\n  ".join(shown) or ending)
     return run.stdout.decode(errors="replace")

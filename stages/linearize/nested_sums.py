@@ -26,6 +26,7 @@ from stages.ir.arrays import (
     product,
     ranges_from,
     reduce_segments,
+    sum_segments,
     windows,
 )
 from stages.ir.domain import Domain
@@ -57,7 +58,10 @@ class _Total:
 def share_nested_sums(model: Model, tuning: Tuning) -> None:
     """The rows are normal, and will not be afterwards."""
     rows, domains = model.rows.joined(), model.variables.table()
-    places = np.flatnonzero(rows.lengths >= tuning.nested_terms)
+    is_frequent = np.bincount(rows.variables) >= tuning.nested_rows
+    places = np.flatnonzero(
+        sum_segments(is_frequent.take(rows.variables), rows.lengths) >= tuning.nested_terms
+    )
     long = rows.select(places)
     if len(long) < tuning.nested_rows or magnitude(long.weights) >= SAFE:
         return

@@ -1,3 +1,4 @@
+import shlex
 import sys
 
 import pytest
@@ -55,3 +56,8 @@ def test_a_file_is_counted_and_solved_once(format, tmp_path):
 )
 def test_the_ways_a_process_ends_are_told_apart(program, outcome):
     assert measure((sys.executable, "-c", program), Caps(seconds=1, gigabytes=1)).outcome == outcome
+
+
+def test_a_wrapper_whose_child_runs_out_of_time_does_too():
+    script = f"{shlex.quote(sys.executable)} -c 'while True: pass'; exit $?"
+    assert measure(("sh", "-c", f"sleep 0.2; {script}"), Caps(seconds=1, gigabytes=1)).outcome == "timeout"

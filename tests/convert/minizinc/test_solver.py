@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 import convert
-from convert.minizinc.driver import register
+from convert.minizinc.driver import register, run_minizinc
 from convert.minizinc.solver import main
+from stages.ir.errors import BadInput
 
 FIXTURES = Path(__file__).parents[3] / "fixtures" / "imported"
 needs_minizinc = pytest.mark.skipif(not shutil.which("minizinc"), reason="needs MiniZinc")
@@ -97,3 +98,13 @@ def test_without_minizinc(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(convert.BadInput, match="install MiniZinc"):
         convert.load(FIXTURES / "queens.mzn", data=FIXTURES / "four.dzn")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_a_signal_that_ends_minizinc_is_named(tmp_path, monkeypatch):
+    program = tmp_path / "minizinc"
+    program.write_text("#!/bin/sh\nkill -KILL $$\n")
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(BadInput, match="ended by a signal: Killed"):
+        run_minizinc(["--version"])
