@@ -67,6 +67,7 @@ class Tuning(NamedTuple):
     arcs_of_shared_letter: int = 2  # in a layer of a diagram, from which values with the same arcs share them
     arcs_per_selector: int = 16  # a diagram with more arcs for each row gives way to selectors, for PB
     elimination_clauses: int = 1_000_000  # up to which a circuit takes vertex elimination, not positions
+    elimination_rows: int = 30_000  # the same for PB and MIP
     pairwise_roots: int = 100  # nodes up to which the root of a subcircuit has a clause with each earlier one
     implied_different_nodes: int = 300  # up to which a circuit's walk has disequalities that it implies
     # A resource is checked at every time while its (task, time) cells are within `time_cells`, or within

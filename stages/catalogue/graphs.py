@@ -124,6 +124,13 @@ def _arcs(at: Context, xs: Exprs, each_arc: Size) -> Arcs | None:
     return Arcs.of(at, xs)
 
 
+def _size_of_an_arc_in_a_tour(at: Context, xs: Exprs) -> Size:
+    """A comparison of positions. On few nodes, rows have up to a term for each node in its place."""
+    most = at.tuning.elimination_rows if at.can.rows else 0
+    eliminating = min(len(xs), 3 * most // max(_arc_count(xs), 1)) if len(xs) ** 2 <= most else 0
+    return at.forecast.comparisons(1, len(xs)).plus(Size(terms=2 + eliminating))
+
+
 @decomposes("circuit", "linear", positive=True)
 def no_cycle_avoids_the_first(at: Context, xs: Exprs) -> Expr | None:
     """A permutation with no loop, whose every cycle passes through node 0.
@@ -132,7 +139,7 @@ def no_cycle_avoids_the_first(at: Context, xs: Exprs) -> Expr | None:
 
     Size: a term for each arc, and one of the forms in `acyclicity`. Propagation: forward checking.
     """
-    arcs = _arcs(at, xs, at.forecast.comparisons(1, len(xs)).plus(Size(terms=2)))
+    arcs = _arcs(at, xs, _size_of_an_arc_in_a_tour(at, xs))
     if arcs is None:
         return None
     at.clauses(-arcs.loops())
@@ -150,7 +157,7 @@ def no_cycle_avoids_the_root(at: Context, xs: Exprs) -> Expr | None:
 
     Size: that of a circuit, and n²/2 clauses, or 3n on many nodes. Propagation: forward checking.
     """
-    arcs = _arcs(at, xs, at.forecast.comparisons(1, len(xs)).plus(Size(terms=2)))
+    arcs = _arcs(at, xs, _size_of_an_arc_in_a_tour(at, xs))
     if arcs is None:
         return None
     loops = arcs.loops()

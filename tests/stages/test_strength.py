@@ -88,7 +88,10 @@ CASES = {
     "graphs.one_matrix": [(2, "inverse([a, b, c], [d, e, f])", {})],
     "acyclicity._eliminate": [(3, "circuit([a, b, c, d])", {})],
     "acyclicity._rising_positions": [(3, "circuit([a, b, c, d])", {"tuning": Tuning(elimination_clauses=0)})],
-    "acyclicity._rising_positions_as_rows": [(3, "circuit([a, b, c, d])", {"decomposed_for": PB})],
+    "acyclicity._rising_positions_as_rows": [
+        (3, "subcircuit([a, b, c, d])", {"decomposed_for": PB}),
+        (3, "circuit([a, b, c, d])", {"decomposed_for": PB, "tuning": Tuning(elimination_rows=0)}),
+    ],
     "lookups.by_cases": [(2, "[a, b, c][d] == e", ANY_CONTEXT)],
     "constant_lookups.over_the_terms": [(1, "[3, 0, 3, 1][2 * a + b] == r", {})],
     "constant_lookups.by_thresholds": [

@@ -9,7 +9,7 @@ from stages.tuning import Tuning
 from tests.support.staging import staged, unchecked
 
 TARGETS = pytest.mark.parametrize("can", [SAT, PB, MIP, SMT], ids=["sat", "pb", "mip", "smt"])
-AS_IF_LARGE = Tuning(pairwise_roots=0, elimination_clauses=0)
+AS_IF_LARGE = Tuning(pairwise_roots=0, elimination_clauses=0, elimination_rows=0)
 
 
 def successors(name, domains):
