@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from formats.model_json.document import expected, integer
@@ -51,9 +51,10 @@ def domain_data(domain: Domain) -> Any:
 def declaration_data(shape: Shape, runs: Sequence[tuple[int, Domain]], labels: Sequence[str] | None) -> Any:
     """`runs` are (count, domain), over the cells in order."""
     if len(runs) > 1:
+        spelled = cache(domain_data)
         return {
             "shape": shape,
-            "domains": [domain_data(domain) for count, domain in runs for _ in range(count)],
+            "domains": [data for count, domain in runs for data in [spelled(domain)] * count],
         }
     domain = {"labels": labels} if labels else domain_data(runs[0][1] if runs else BOOL)
     return {"shape": shape, "domain": domain} if shape else domain

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from stages.flat.room import Size
-from stages.ir.arrays import Array
+from stages.ir.arrays import Array, owners_of
 from stages.ir.clauses import ClauseBlock, Clauses
 from stages.ir.domain import BOOL
 from stages.ir.model import Model
@@ -94,11 +94,13 @@ class Pattern:
 
 
 def stamped_rows(rows: RowBlock, table: Array, origins: Array) -> RowBlock:
-    count = len(origins)
+    """Terms come in the order that is normal for the first copy. It mostly is for all, which saves a sort."""
+    count, places = len(origins), from_the_start(rows.variables, table.shape[1])
+    order = np.lexsort((np.abs(table[0].take(places)), owners_of(rows.lengths))) if count > 1 else slice(None)
     return RowBlock(
         np.tile(rows.lengths, count),
-        table.take(from_the_start(rows.variables, table.shape[1]), axis=1).ravel(),
-        np.tile(rows.weights, count),
+        table.take(places[order], axis=1).ravel(),
+        np.tile(rows.weights[order], count),
         np.tile(rows.relations, count),
         np.tile(rows.bounds, count),
         table.take(rows.guards, axis=1).ravel(),

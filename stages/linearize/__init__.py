@@ -16,11 +16,9 @@ from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, REIFIED, Rows
 from stages.linearize.categorical import tie_literals, tie_literals_separately
 from stages.linearize.disequalities import onto_values, split_disequalities
 from stages.linearize.exclusive_costs import regroup_cost
-from stages.linearize.nested_sums import share_nested_sums
 from stages.linearize.picked_values import tie_picked_values
-from stages.linearize.shared_pairs import share_pairs
-from stages.linearize.shared_sums import share_sums
 from stages.settings import INDICATOR, Settings
+from stages.tuning import Tuning
 
 
 def linearize(model: Model, settings: Settings) -> Model:
@@ -30,10 +28,7 @@ def linearize(model: Model, settings: Settings) -> Model:
     if settings.can.unit_propagation and settings.categorical:
         regroup_cost(model, as_ladders=settings.can.clauses)
     if settings.can.only_clauses and settings.cse:
-        share_nested_sums(model, settings.tuning)
-        normalize(model, settings.tuning)
-        share_sums(model, settings.tuning)
-        share_pairs(model, settings.tuning)
+        _share_sums(model, settings.tuning)
     if settings.categorical:
         if settings.can.relaxation:
             tie_picked_values(model, settings.tuning)
@@ -49,6 +44,17 @@ def linearize(model: Model, settings: Settings) -> Model:
             guards_to_big_m(model, settings.tuning)
         clauses_to_rows(model, settings.tuning)
     return model
+
+
+def _share_sums(model: Model, tuning: Tuning) -> None:
+    from stages.linearize.nested_sums import share_nested_sums
+    from stages.linearize.shared_pairs import share_pairs
+    from stages.linearize.shared_sums import share_sums
+
+    share_nested_sums(model, tuning)
+    normalize(model, tuning)
+    share_sums(model, tuning)
+    share_pairs(model, tuning)
 
 
 def _halve_reified(model: Model) -> None:

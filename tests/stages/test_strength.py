@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 
 from stages import encodings
-from stages.capabilities import CP, MIP, PB
+from stages.capabilities import CP, MIP, PB, SAT
 from stages.catalogue import acyclicity, entry, events, resources
 from stages.encodings.sums import bit_adders
 from stages.tuning import Tuning
@@ -86,7 +86,9 @@ CASES = {
     "graphs.no_cycle_avoids_the_root": [(3, "subcircuit([a, b, c, d])", {})],
     "graphs.mirrored": [(2, "inverse([a, b, c], [d, e, f])", ANY_CONTEXT)],
     "graphs.one_matrix": [(2, "inverse([a, b, c], [d, e, f])", {})],
-    "acyclicity._eliminate": [(3, "circuit([a, b, c, d])", {})],
+    "acyclicity._eliminate": [
+        (3, "circuit([a, b, c, d])", {"decomposed_for": can}) for can in (SAT, PB, MIP)
+    ],
     "acyclicity._rising_positions": [(3, "circuit([a, b, c, d])", {"tuning": Tuning(elimination_clauses=0)})],
     "acyclicity._rising_positions_as_rows": [
         (3, "subcircuit([a, b, c, d])", {"decomposed_for": PB}),

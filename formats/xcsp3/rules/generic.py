@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from formats.reading.nodes import any_of
 from formats.xcsp3.functions import belongs, boolean, is_outside, is_zero_or_one, same_length
-from formats.xcsp3.hybrid import HybridTable
 from formats.xcsp3.parts import Items, Parts, reads
 from formats.xcsp3.scope import Scope
 from formats.xcsp3.tuples import automaton_of, table_of
@@ -16,6 +16,9 @@ from stages.ir.expr import Expr, make
 from stages.ir.linear_form import domain_of
 from stages.ir.table import Table, ends_of_diagram
 from stages.signature import call
+
+if TYPE_CHECKING:
+    from formats.xcsp3.hybrid import HybridTable
 
 _HYBRID = ("hybrid", "hybrid-1", "hybrid-2")
 
@@ -50,7 +53,7 @@ def extension(parts: Parts) -> Iterator[Expr]:
         return
     op = "table" if tag == "supports" else "negative_table"
     is_hybrid = "type" in parts.element.attributes and parts.element.choice("type", _HYBRID, "")
-    rows = parts.parsed(tag, HybridTable if is_hybrid else _plain_or_compressed)
+    rows = parts.parsed(tag, _hybrid if is_hybrid else _plain_or_compressed)
     if isinstance(rows, Table):
         yield table(op, items, rows)
     elif rows.width not in (None, len(items)):
@@ -61,8 +64,14 @@ def extension(parts: Parts) -> Iterator[Expr]:
         yield rows.matches(items) if tag == "supports" else make("not", (rows.matches(items),))
 
 
+def _hybrid(text: str, scope: Scope) -> HybridTable:
+    from formats.xcsp3.hybrid import HybridTable
+
+    return HybridTable(text, scope)
+
+
 def _plain_or_compressed(text: str, scope: Scope) -> Table | HybridTable:
-    return HybridTable(text, scope) if "{" in text else table_of(text, scope)
+    return _hybrid(text, scope) if "{" in text else table_of(text, scope)
 
 
 def table(op: str, items: Items, rows: Table) -> Expr:
