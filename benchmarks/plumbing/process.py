@@ -104,8 +104,7 @@ def _facts_and_message(errors: str) -> tuple[dict[str, Any], str]:
 def _outcome(code: int, message: str) -> str:
     if code == 0:
         return "done"
-    if code in (-signal.SIGXCPU, -signal.SIGPROF, -signal.SIGKILL):
-        return "timeout"
-    if any(sign in message for sign in OUT_OF_TIME):
+    was_stopped = code in (-signal.SIGXCPU, -signal.SIGPROF, -signal.SIGKILL)
+    if was_stopped or any(sign in message for sign in OUT_OF_TIME):
         return "timeout"
     return "memout" if any(sign in message for sign in OUT_OF_MEMORY) else "failed"

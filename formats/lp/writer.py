@@ -159,14 +159,13 @@ def _terms(naming: Naming, factors: Text, variables: Array, lengths: Array, on_a
 
 def _variables(naming: Naming) -> Iterator[bytes]:
     numbering = naming.numbering
-    binary = numbering.is_binary
-    general = numbering.columns[~binary]
+    binary, general = numbering.columns[numbering.is_binary], numbering.columns[~numbering.is_binary]
     for piece in pieces(len(general)):
         kinds = numbering.kinds(general[piece])
         lo, hi = numerals(numbering.domains.lo[kinds]), numerals(numbering.domains.hi[kinds])
         yield b"Bounds\n" * (piece.start == 0)
         yield lines(b" ", lo, b" <= ", naming.of(general[piece]), b" <= ", hi, b"\n")
-    for heading, columns in ((b"General\n", general), (b"Binary\n", numbering.columns[binary])):
+    for heading, columns in ((b"General\n", general), (b"Binary\n", binary)):
         for piece in pieces(len(columns)):
             yield heading * (piece.start == 0) + lines(b" ", naming.of(columns[piece]), b"\n")
 

@@ -71,17 +71,17 @@ class Printer:
 
     def define(self, name: str, definition: Definition | Cells) -> None:
         """One of the model's own definitions."""
-        if isinstance(definition, Cells) or definition.shape:
-            texts = (
-                self._cells(definition) if isinstance(definition, Cells) else map(self.text, definition.items)
-            )
-            self.definitions[name] = _bracketed(list(map(quoted, texts)), definition.shape)
-            return
-        (node,) = definition.items
-        if node.args and node not in self._printed:
+        if isinstance(definition, Cells):
+            self._define_array(name, self._cells(definition), definition.shape)
+        elif definition.shape:
+            self._define_array(name, map(self.text, definition.items), definition.shape)
+        elif (node := definition.items[0]).args and node not in self._printed:
             self._printed[node] = self._named(quoted(self._spelled(node)[0]), name), ATOM
         else:
             self.definitions[name] = quoted(self.text(node))
+
+    def _define_array(self, name: str, texts: Iterable[str], shape: tuple[int, ...]) -> None:
+        self.definitions[name] = _bracketed(list(map(quoted, texts)), shape)
 
     def _cells(self, cells: Cells) -> list[str]:
         """A family's template is printed once, and filled in for each member."""

@@ -40,9 +40,8 @@ def write(model: Model, dialect: Dialect) -> SolverFile:
     decoded = numbering.columns[numbering.decoded[numbering.columns]].tolist()
     if decoded:
         last.append(f"(get-value ({' '.join([names[number] for number in decoded])}))\n")
-    binary = numbering.is_binary
     printers = [printer, *[text.printer for text in families]]
-    integers = any(one.has_integers for one in printers) or not binary.all()
+    integers = any(one.has_integers for one in printers) or not numbering.is_binary.all()
     logic = "QF_NIA" if any(one.nonlinear for one in printers) else "QF_LIA" if integers else "QF_UF"
     # Z3 optimises several times faster with no logic, since only then it treats counts as pseudo-Boolean.
     # The solvers that insist on a logic take no objective.

@@ -16,11 +16,9 @@ def only_cycles_through(at: Context, arcs: Arcs, roots: Array) -> None:
     at.rows(np.bincount(arcs.heads, minlength=arcs.nodes), entering.literals, 1, EQUAL, 1)
     is_free = roots != ALWAYS
     inner = arcs.only(is_free.take(arcs.tails) & is_free.take(arcs.heads) & (arcs.tails != arcs.heads))
-    # As rows, elimination gains nothing where the root is still to be chosen.
-    budget = (
-        at.tuning.elimination_rows * (not is_free.all()) if at.can.rows else at.tuning.elimination_clauses
-    )
-    if steps := _elimination_order(inner, budget):
+    budget = at.tuning.elimination_rows if at.can.rows else at.tuning.elimination_clauses
+    may_pay = not (at.can.rows and is_free.all())  # as rows, it does not while the root is unknown
+    if may_pay and (steps := _elimination_order(inner, budget)):
         _eliminate(at, inner, roots, steps)
     elif at.can.rows:
         _rising_positions_as_rows(at, inner, roots, entering)

@@ -15,6 +15,7 @@ from stages.columns.gathering import release_members
 from stages.columns.templates import COUNTS
 from stages.ir.algebra import within
 from stages.ir.arrays import Array
+from stages.ir.domain import Domain
 from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, TRUE, Expr, Var
 from stages.ir.families import INTEGER, Family
 from stages.ir.linear_form import domain_of, linear_form
@@ -83,11 +84,7 @@ def _inline_once(model: Model, tuning: Tuning, as_clauses: bool) -> bool:
             model.require(limits, model.origins[place])  # an inequality can propagate where adders do not
     for place, _, limits in chosen.values():
         model.constraints[place] = limits
-    if chosen:
-        _hide(model, [z.number for z in chosen])
-        values = {z: value for z, (_, value, _) in chosen.items()}
-        replace(model, values, list(values), any(users[z] for z in chosen))
-        drop_true(model)
+    _dissolve(model, {z: value for z, (_, value, _) in chosen.items()}, any(users[z] for z in chosen))
     return bool(chosen) and (not mentioned.isdisjoint(equations) or any_in_families(model, mentioned))
 
 
@@ -102,6 +99,16 @@ def _telling_solutions_apart(
     given[[z.number for z in outputs]] = False
     known = determined(model, equations, given, tuning.determining_rounds)
     return [z for z in outputs if not known[z.number]]
+
+
+def _dissolve(model: Model, values: dict[Var, Expr], still_used: bool) -> None:
+    if values:
+        # One domain past 64 bits would slow down every table of them, even if nothing uses it.
+        gone = {z.number: Domain.between(z.lo, z.lo) for z in values}
+        model.variables = model.variables.with_domains(gone)
+        _hide(model, list(gone))
+        replace(model, values, list(values), still_used)
+        drop_true(model)
 
 
 def _hide(model: Model, gone: Array | list[int]) -> None:
