@@ -14,7 +14,7 @@ import numpy as np
 from stages.columns.gathering import release_members
 from stages.columns.templates import COUNTS
 from stages.ir.algebra import within
-from stages.ir.arrays import Array
+from stages.ir.arrays import SAFE, Array
 from stages.ir.domain import Domain
 from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, TRUE, Expr, Var
 from stages.ir.families import INTEGER, Family
@@ -104,9 +104,9 @@ def _telling_solutions_apart(
 def _dissolve(model: Model, values: dict[Var, Expr], still_used: bool) -> None:
     if values:
         # One domain past 64 bits would slow down every table of them, even if nothing uses it.
-        gone = {z.number: Domain.between(z.lo, z.lo) for z in values}
-        model.variables = model.variables.with_domains(gone)
-        _hide(model, list(gone))
+        if wide := [z.number for z in values if max(z.hi, -z.lo, z.domain.size) >= SAFE]:
+            model.variables = model.variables.with_domains(dict.fromkeys(wide, Domain.between(0, 0)))
+        _hide(model, [z.number for z in values])
         replace(model, values, list(values), still_used)
         drop_true(model)
 

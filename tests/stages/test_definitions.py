@@ -108,3 +108,11 @@ def _moved(constraint, model):
     return instantiated(
         constraint, {x: model.variables.node(x.number) for x in variables_under([constraint])}
     )
+
+
+def test_a_dissolved_variable_leaves_no_huge_domain_behind():
+    variables = {"x": "0..2", "y": "0..2", "z": f"{-(10**30)}..{10**30}"}
+    data = {"variables": variables, "constraints": [f"z == {10**20} * x + y"], "minimize": "z"}
+    model = presolved(data)
+    assert "z" in model.definitions and model.variables.table().hi.dtype == np.int64
+    assert_keeps_meaning(data, model)
