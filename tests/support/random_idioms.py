@@ -300,7 +300,7 @@ _IDIOMS = [
     _scaled_products,
     _route,
     _like_values,
-    _tour,
+    *[_tour] * 4,  # nothing else draws a long cycle, and it has three forms
     _pairwise_different,
     _makespan,
     _linear_order,

@@ -15,4 +15,5 @@ def forced_forms():
 def random_thresholds(rng):
     share = rng.choice([0, 0, 0, 0.3, 0.6, 1])
     lowered = {name: rng.choice([1, 2, 4, 12]) for name in LARGE if rng.random() < share}
-    return lowered | (forced_forms() if share else {})
+    positions = {"elimination_rows": 0} if rng.random() < 0.5 else {}  # as any large circuit has
+    return lowered | positions | (forced_forms() if share else {})
