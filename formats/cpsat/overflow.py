@@ -37,7 +37,7 @@ def is_exact_in_doubles(numbering: Numbering) -> bool:
 
 def _objective_reach(numbering: Numbering) -> int:
     variables, weights, _ = cost_of(numbering.model)
-    return magnitudes.total(product(weights, numbering.reach(variables)))
+    return magnitudes.total(product(weights, numbering.domains.reach(variables)))
 
 
 def _largest_in(call: Call) -> int:

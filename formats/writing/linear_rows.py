@@ -42,8 +42,7 @@ def with_constant_as_column(model: Model, dialect: Dialect) -> Model:
     variables, weights, constant = cost_of(model)
     if not constant or NO_CONSTANT in dialect.variants:
         return model
-    domains = model.variables.table()
-    reach = np.maximum(abs(domains.lo), abs(domains.hi)).take(domains.kinds.take(variables))
+    reach = model.variables.table().reach(variables)
     if abs(constant) + magnitudes.total(product(weights, reach)) > EXACT_DOUBLE * cost_divisor(model):
         return model
     model = replace(model, variables=model.variables.copy())
@@ -95,7 +94,7 @@ def check_doubles(numbering: Numbering, pieces: list[RowBlock], cost: Cost, divi
     costs = abs(widened(cost.weights, divisors.cost)) // divisors.cost
     numbers = (weights, sides, bounds, magnitudes.costs(costs))
     magnitudes.refuse_past(model, EXACT_DOUBLE, numbers, "a MIP solver's floating point")
-    reach = magnitudes.total(product(costs, numbering.reach(cost.variables)))
+    reach = magnitudes.total(product(costs, numbering.domains.reach(cost.variables)))
     objective = magnitudes.Numbers("a value", np.array([reach], dtype=object), OBJECTIVE)
     if model.combined:
         magnitudes.refuse_past(

@@ -65,7 +65,7 @@ def total(values: Array) -> int:
 
 def variable_bounds(numbering: Numbering) -> Numbers:
     integers = numbering.columns[~numbering.is_binary]
-    return Numbers("a bound", numbering.reach(integers), -integers)
+    return Numbers("a bound", numbering.domains.reach(integers), -integers)
 
 
 def excess(model: Model, limit: float, sources: Iterable[Numbers]) -> Excess | None:

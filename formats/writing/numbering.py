@@ -51,11 +51,6 @@ class Numbering:
         """For each column."""
         return self.domains.binary.take(self.kinds(self.columns))
 
-    def reach(self, numbers: Array) -> Array:
-        """The greatest absolute value of each variable."""
-        found: Array = np.maximum(abs(self.domains.lo), abs(self.domains.hi)).take(self.kinds(numbers))
-        return found
-
     def carriers(self, variables: Array) -> Array:
         """A mask of the variables from which those in the given mask are decoded.
 

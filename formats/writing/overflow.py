@@ -19,7 +19,7 @@ def check_sums(numbering: Numbering, rows: RowBlock, cost: Cost, dialect: Dialec
     """
     model, largest = numbering.model, dialect.largest
     limit = largest if largest is not None and largest > INT32 else INT64 - 1
-    reach = numbering.reach(numbering.columns)
+    reach = numbering.domains.reach(numbering.columns)
     longest = max(magnitude(rows.lengths), 2 * len(cost.weights), len(numbering))
     if 2 * longest * magnitude(reach) * max(magnitude(rows.weights), magnitude(cost.weights), 1) <= limit:
         return []

@@ -89,6 +89,7 @@ def result_values(a: Domain, b: Domain, settings: Settings) -> Domain:
     most = tuning.product_cases if can.clauses else tuning.listed_products_as_rows
     if can.unit_propagation and a.size * b.size <= most:
         return _products(a, b)
+    # Not `bounds.of_mul`, which would take two factors with the same domain for a square.
     corners = [u * v for u in (a.lo, a.hi) for v in (b.lo, b.hi)]
     return Domain.between(min(corners), max(corners))
 

@@ -46,6 +46,11 @@ class DomainTable(NamedTuple):
             _Holes(domains),
         )
 
+    def reach(self, numbers: Array) -> Array:
+        """The greatest absolute value of each variable."""
+        found: Array = np.maximum(abs(self.lo), abs(self.hi)).take(self.kinds.take(numbers))
+        return found
+
     def ranks(self, numbers: Array, values: Array) -> Array:
         """`Domain.rank` for many variables, each with its own value. Their bounds fit 64 bits."""
         kinds = self.kinds.take(numbers)

@@ -59,5 +59,6 @@ def test_the_ways_a_process_ends_are_told_apart(program, outcome):
 
 
 def test_a_wrapper_whose_child_runs_out_of_time_does_too():
+    # The limit is set once the shell runs, so it waits before it starts its child.
     script = f"{shlex.quote(sys.executable)} -c 'while True: pass'; exit $?"
     assert measure(("sh", "-c", f"sleep 0.2; {script}"), Caps(seconds=1, gigabytes=1)).outcome == "timeout"
