@@ -14,6 +14,8 @@ CARDINALITY = "cardinality"  # at most k of some literals
 
 @dataclass(frozen=True, slots=True)
 class Settings:
+    """The defaults are those for opb."""
+
     can: Capabilities = PB
     keep: frozenset[str] = frozenset()  # constraints that the solver takes at top level, and its functions
     keep_nested: frozenset[str] = frozenset()  # constraints that it also takes reified

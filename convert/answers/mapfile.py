@@ -83,6 +83,8 @@ class Places(NamedTuple):
 
 @dataclass(eq=False, repr=False)
 class FileMap:
+    """What a map file holds, but for the fingerprint."""
+
     format: str
     count: int  # of the file's variables
     names: Sequence[str] | None

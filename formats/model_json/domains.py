@@ -1,10 +1,9 @@
-"""Domains in numbers, from and to JSON data."""
+"""Domains in numbers, from JSON data."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 from formats.model_json.document import expected, integer
@@ -38,23 +37,3 @@ def literal_range(item: Any) -> Range | None:
 def _spelled_range(text: str) -> Range | None:
     match = re.fullmatch(RANGE, text)
     return (integer(match[1]), integer(match[2] or match[1])) if match else None
-
-
-@lru_cache(maxsize=1 << 14)
-def domain_data(domain: Domain) -> Any:
-    if domain.boolean:
-        return "bool"
-    parts = [lo if lo == hi else f"{lo}..{hi}" for lo, hi in domain.ranges]
-    return parts[0] if len(parts) == 1 else parts
-
-
-def declaration_data(shape: Shape, runs: Sequence[tuple[int, Domain]], labels: Sequence[str] | None) -> Any:
-    """`runs` are (count, domain), over the cells in order."""
-    if len(runs) > 1:
-        spelled = cache(domain_data)
-        return {
-            "shape": shape,
-            "domains": [data for count, domain in runs for data in [spelled(domain)] * count],
-        }
-    domain = {"labels": labels} if labels else domain_data(runs[0][1] if runs else BOOL)
-    return {"shape": shape, "domain": domain} if shape else domain

@@ -1,7 +1,12 @@
 """How names, operators and decimals are spelled, for the reader and the writer alike."""
 
+from __future__ import annotations
+
 import re
-from fractions import Fraction
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 VERSION = 1
 STAGE_VERSION = 2  # of a stage section that has families, layouts or row places

@@ -9,8 +9,6 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields, replace
-from fractions import Fraction
-from functools import lru_cache
 from itertools import chain, compress, count
 from math import prod
 from operator import index, itemgetter
@@ -18,10 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from formats.model_json.domains import declaration_data, domain_data
-from formats.model_json.number_columns import column_chunks
+from formats.model_json.domain_text import Run, declaration_text, domain_text
 from formats.model_json.printing import Printer
 from formats.model_json.spelling import STAGE_VERSION, VERSION, is_name, spelled
+from stages.ir.arrays import Array
 from stages.ir.cells import Cells
 from stages.ir.domain import Domain
 from stages.ir.errors import CannotHold
@@ -31,7 +29,7 @@ from stages.ir.model import Model, Objective
 from stages.ir.rows import RowBlock
 
 Chunks = Iterable[bytes]
-Runs = list[tuple[int, Domain]]
+Runs = list[Run]
 _data = json.JSONEncoder(ensure_ascii=False, default=index).encode  # orjson stops at 64 bits
 
 
@@ -63,11 +61,12 @@ def _entries(entries: Iterable[tuple[str, str]]) -> list[bytes]:
     return _one_a_line([f'"{name}": {data}' for name, data in entries], "{}")
 
 
-@lru_cache(maxsize=1 << 14)
-def _declaration(
-    shape: tuple[int, ...], runs: tuple[tuple[int, Domain], ...], labels: tuple[str, ...] | None
-) -> str:
-    return _data(declaration_data(shape, runs, labels))
+def _column(numbers: Array) -> Chunks:
+    if not len(numbers):  # as in every map, which is then spared the import
+        return [b"[]"]
+    from formats.model_json.number_columns import column_chunks
+
+    return column_chunks(numbers)
 
 
 def _unused_prefix(stem: str, names: list[str]) -> str:
@@ -155,7 +154,7 @@ class _Writer:
 
     def _variables(self) -> Chunks:
         return _entries(
-            (self._name(name), _declaration(shape, tuple(self._domains[name]), self._labels.get(name)))
+            (self._name(name), declaration_text(shape, self._domains[name], self._labels.get(name)))
             for name, (shape, _) in self._model.declared.items()
         )
 
@@ -179,14 +178,15 @@ class _Writer:
         yield "helpers", _json(self._helpers)
         if self._aliases:
             yield "aliases", _json({alias: name for name, alias in self._aliases.items()})
-        numbering = [self._name(x) if type(x) is str else (x[0], domain_data(x[1])) for x in self._numbering]
-        yield "numbering", _json(numbering)
+        numbering = [
+            f'"{self._name(x)}"' if type(x) is str else f"[{x[0]}, {domain_text(x[1])}]"
+            for x in self._numbering
+        ]
+        yield "numbering", [f"[{', '.join(numbering)}]".encode()]
         yield "end", _json(model.variables.end)
         yield (
             "origins",
-            column_chunks(
-                np.array([*model.origins, *[wish.origin for wish in self._preferences]], dtype=np.int64)
-            ),
+            _column(np.array([*model.origins, *[wish.origin for wish in self._preferences]], dtype=np.int64)),
         )
         turns = {
             origin: loop.name_of(turn) for loop in model.loops for turn, origin in enumerate(loop.origins)
@@ -194,7 +194,7 @@ class _Writer:
         if model.origin_names or turns:
             yield "origin_names", _json(model.origin_names | turns)
         if model.shown is not None:
-            yield "shown", column_chunks(model.shown)
+            yield "shown", _column(model.shown)
         if self._layouts:
             yield "layouts", _json(self._layouts)
         if model.row_places:
@@ -223,8 +223,8 @@ class _Writer:
         if model.cost is not None:
             cost = {
                 "sense": _json("maximize" if model.maximize else "minimize"),
-                "variables": column_chunks(model.cost.variables),
-                "weights": column_chunks(model.cost.weights),
+                "variables": _column(model.cost.variables),
+                "weights": _column(model.cost.weights),
                 "constant": _json(int(model.cost.constant)),
             }
             yield "cost", _object(cost.items(), "    ")
@@ -241,9 +241,15 @@ def _objectives_and_scale(model: Model) -> tuple[Sequence[Objective], int]:
         return model.objectives, 1
     if model.objective is None:
         return [], model.scale
-    if model.is_staged or "/" in spelled(Fraction(1, model.scale)):
+    if model.is_staged or "/" in _unit(model.scale):
         return [Objective(model.objective, model.maximize)], model.scale
     return [Objective(model.objective, model.maximize, model.scale)], 1
+
+
+def _unit(scale: int) -> str:
+    from fractions import Fraction
+
+    return spelled(Fraction(1, scale))
 
 
 def _sense(objective: Objective) -> str:
@@ -253,7 +259,7 @@ def _sense(objective: Objective) -> str:
 def _objective_data(objective: Objective, sense: str, printer: Printer) -> Any:
     text = printer.text(objective.value)
     if objective.scale != 1:
-        factor = spelled(Fraction(1, objective.scale))
+        factor = _unit(objective.scale)
         if "/" in factor:
             cause = f"an objective counts in units of {factor}, which no decimal is"
             raise CannotHold(cause, "multiply it so that its numbers are whole", place=sense)
@@ -262,4 +268,4 @@ def _objective_data(objective: Objective, sense: str, printer: Printer) -> Any:
 
 
 def _columns(columns: dict[str, Any]) -> Chunks:
-    return _object([(key, column_chunks(column)) for key, column in columns.items()], "    ")
+    return _object([(key, _column(column)) for key, column in columns.items()], "    ")

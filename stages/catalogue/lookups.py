@@ -1,7 +1,6 @@
 """element and ite: a value picked from several."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import chain, compress, product
 from math import prod
 
@@ -217,6 +216,8 @@ def as_extreme(at: Context, condition: Expr, a: Expr, b: Expr) -> Expr | None:
 
     Size: one `min` or `max`. Propagation: checking, or more as that allows.
     """
+    from fractions import Fraction
+
     if condition.op not in ROW_FORMS or ROW_FORMS[condition.op][1] != AT_MOST:
         return None
     swapped, _, strictness = ROW_FORMS[condition.op]

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
@@ -49,6 +48,8 @@ class Precedences:
 
         These are longest paths. With a cycle of precedences, or too many of them, there is no answer.
         """
+        from graphlib import CycleError, TopologicalSorter
+
         later: dict[Terms, list[Terms]] = {}
         waiting = list(sources)
         for terms in waiting:  # grows on the way

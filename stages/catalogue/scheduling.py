@@ -5,7 +5,6 @@ from itertools import combinations, permutations
 from stages.catalogue.context import Context, size_of, typical_size
 from stages.catalogue.entry import decomposes, entry
 from stages.catalogue.meetings import Meetings
-from stages.catalogue.resources import limit_load, time_suits
 from stages.catalogue.tasks import Task, are_crowded, meetings_of, start_values
 from stages.flat.room import Size
 from stages.ir.algebra import all_of, any_of, implies, ite, total, truth, weighted
@@ -107,6 +106,8 @@ def by_rows(
 
     Size: that of the form which `limit_load` picks. Propagation: checking.
     """
+    from stages.catalogue.resources import limit_load, time_suits
+
     tasks, sound = _tasks(start, duration, demand, present)
     is_optional = not all(task.present.lo for task in tasks)
     no_pairs = are_crowded(tasks, at.tuning) or (
@@ -181,6 +182,8 @@ def as_a_resource(at: Context, start: Exprs, duration: Exprs, present: Exprs | N
 
     Size: O(n log² n), or less on a short horizon. Propagation: checking.
     """
+    from stages.catalogue.resources import limit_load
+
     tasks, sound = _tasks(start, duration, [const(1)] * len(start), present)
     if not are_crowded(tasks, at.tuning):
         return None

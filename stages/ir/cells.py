@@ -30,8 +30,10 @@ class Values(NamedTuple):
         return dict(zip(self.numbers.tolist(), self.family.members(variables), strict=True))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Cells:
+    """Never changed once it is made."""
+
     shape: tuple[int, ...]
     first: int
     lone: Mapping[int, Expr] = field(default_factory=dict)  # by the number of the variable that is gone

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 from math import ceil, floor, lcm
 
 from stages.ir.expr import Expr, const, make
@@ -120,6 +119,8 @@ def _worst(objective: Objective) -> int:
 
 def limit_for(model: Model, bound: float) -> int:
     """The worst value of the model's integer objective that is as good as a bound in the user's units."""
+    from fractions import Fraction
+
     ranked = ranked_objectives(model)
     unit = ranked[0].scale if len(ranked) > 1 else model.scale  # of several, the first alone decides
     steps = (ceil if model.maximize else floor)(Fraction(str(bound)) * unit)

@@ -37,7 +37,7 @@ from stages.ir.variables import ALWAYS
 from stages.tuning import Tuning
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class _Total:
     """Of the first terms of a row, up to where it ends or parts from another."""
 

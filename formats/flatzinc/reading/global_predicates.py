@@ -10,7 +10,6 @@ from typing import Any
 
 from formats.flatzinc.reading.builtins import define, element, extreme, within
 from formats.reading.nodes import all_of, any_of, shifted
-from stages.catalogue.events import merge_exchange
 from stages.ir.arrays import integers
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
@@ -154,6 +153,8 @@ def _element_over(items: Exprs, indices: Exprs, index_sets: Sequence[Domain]) ->
 
 def _sorted(items: Exprs, ascending: Exprs) -> Expr:
     """With no more values than items, both arrays have each as often. Otherwise a network sorts the items."""
+    from stages.catalogue.events import merge_exchange
+
     _paired(items, ascending)
     values, wires = Domain.union((x.lo, x.hi) for x in (*items, *ascending)), list(items)
     if values.size <= len(items):
