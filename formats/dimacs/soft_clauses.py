@@ -39,7 +39,7 @@ def softened(model: Model, sign: int, dialect: Dialect) -> Softened:
     paid[variables] = np.where(weights * sign > 0, variables, -variables) * (weights != 0)
     paid[is_needed] = 0
     is_paid, numbers = paid != 0, (np.abs(block.literals) for block in model.clauses.blocks())
-    uses = np.concatenate([some[is_paid.take(some)] for some in numbers])
+    uses = np.concatenate([some.compress(is_paid.take(some)) for some in numbers])
     paid[np.bincount(uses, minlength=len(paid)) != 1] = 0
     if not paid.any():
         return unchanged

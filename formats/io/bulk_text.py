@@ -14,6 +14,7 @@ from stages.ir.arrays import Array, offsets_of, ranges_from
 
 Text = Array
 PIECE = 1 << 15  # items made into text at a time, so that temporaries stay in the cache
+_SPARSE = 20  # bytes for each zero, from which copying the runs between them beats testing every byte
 _QUICKER_WIDTH = {3: 4, 6: 8, 7: 8, 14: 16, 15: 16}
 
 
@@ -102,7 +103,10 @@ def listed(text: Text, lengths: Array, separator: bytes) -> Items:
 
 def squeezed(text: Text) -> bytes:
     padded = text.tobytes()
-    return padded.translate(None, b"\0") if 0 in padded else padded
+    zeros = len(padded) - np.count_nonzero(np.frombuffer(padded, np.uint8))
+    if _SPARSE * zeros < len(padded):
+        return padded.replace(b"\0", b"")
+    return bytes(bytearray(padded).translate(None, b"\0"))  # a quarter quicker than on bytes
 
 
 def lines(*parts: Text | bytes | Items) -> bytes:

@@ -131,6 +131,8 @@ def cells_of(word: str, shape: tuple[int, ...], first: int) -> tuple[Sequence[in
         else:
             indices = _index_range(word, subscript, length)
             free.append(range(indices.start * stride, indices.stop * stride, stride))
+    if len(free) == 1:
+        return range(first + free[0].start, first + free[0].stop, free[0].step), [len(free[0])]
     numbers = [first]
     for offsets in free:
         numbers = [number + offset for number in numbers for offset in offsets]

@@ -110,8 +110,8 @@ def _write_pairs(model: Model, family: Family, domains: DomainTable, settings: S
         numbers = family.columns[line]
         values = np.array([domains.domains[kind].values for kind in domains.kinds[numbers].tolist()])
         leaves[family.slots[line]] = np.expand_dims(values, axis)
-        each = Literals(model).equals_of(numbers.repeat(values.shape[1]), values.ravel(), domains)
-        literals.append(each.reshape(values.shape))
+        firsts, steps = Literals(model).value_runs(numbers, domains)
+        literals.append(firsts[:, None] + steps[:, None] * np.arange(values.shape[1], dtype=np.int32))
     allowed, (xs, ys) = holds_where(family.template, leaves), literals
     by_supports = are_fewer_than_conflicts(allowed)
     for block in support_clauses(*[part[by_supports] for part in (allowed, xs, ys, family.origins)]):

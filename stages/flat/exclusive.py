@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.ir.arrays import Array, owners_of, ranges_from, sum_segments
+from stages.ir.arrays import Array, owners_of, ranges_from, stable_order, sum_segments
 from stages.ir.encodings import EQUALS
 from stages.ir.model import Model
 from stages.ir.rows import AT_MOST, EQUAL, RowBlock
@@ -23,12 +23,14 @@ def exclusive_groups(model: Model) -> Groups:
 
     def at_most_one(rows: RowBlock) -> RowBlock:
         limits = (rows.relations == AT_MOST) | (rows.relations == EQUAL)
-        rows = rows.select(limits & (rows.bounds == 1) & (rows.guards == ALWAYS))
-        units = (rows.weights == 1) & domains.binary[domains.kinds[rows.variables]]
-        return rows.select(sum_segments(units, rows.lengths) == rows.lengths)
+        limits &= (rows.bounds == 1) & (rows.guards == ALWAYS)
+        if limits.any():
+            units = (rows.weights == 1) & domains.binary.take(domains.kinds.take(rows.variables))
+            limits &= sum_segments(units, rows.lengths) == rows.lengths
+        return rows.select(limits)
 
     chosen = RowBlock.join(list(map(at_most_one, model.rows.blocks())))
-    chosen = chosen.select(np.argsort(chosen.lengths, kind="stable"))
+    chosen = chosen.select(stable_order(chosen.lengths))
     np.maximum.at(group_of, chosen.variables, owners_of(chosen.lengths) + 1)
     blocks = model.encodings.all()
     blocks = model.encodings.of(blocks.numbers[(blocks.equals != 0) & (blocks.carrier != EQUALS)])

@@ -90,8 +90,9 @@ def sum_segments(values: Array, lengths: Array) -> Array:
     if len(values) > _LONG_SEGMENT * len(lengths) and values.dtype == np.int64:
         return reduce_segments(np.add, values, lengths)
     # Four times as fast as `reduceat` on short segments. A running total may wrap; the differences do not.
-    totals = np.zeros(len(values) + 1, dtype=np.result_type(values, np.int64))
-    np.cumsum(values, out=totals[1:])
+    totals = np.empty(len(values) + 1, dtype=np.result_type(values, np.int64))
+    totals[0], totals[1:] = 0, values
+    totals.cumsum(out=totals)
     ends = totals.take(offsets_of(lengths))
     sums: Array = ends[1:] - ends[:-1]
     return sums

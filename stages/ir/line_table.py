@@ -24,7 +24,7 @@ class LineTable:
         return self._enter(np.arange(start, self._count))
 
     def _grow(self, filled: int) -> None:
-        lines, entered = self._lines, self._slots[self._slots != _EMPTY]
+        lines, entered = self._lines, self._slots.compress(self._slots != _EMPTY)
         capacity = max(1 << self._count.bit_length(), 4 * len(lines))
         self._lines = np.empty((capacity, lines.shape[1]), dtype=np.int64)
         self._lines[:filled] = lines[:filled]

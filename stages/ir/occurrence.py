@@ -27,7 +27,7 @@ def literals_in(model: Model) -> Iterator[Array]:
     for block in model.clauses.blocks():
         yield block.literals
     for rows in model.rows.blocks():
-        yield from (rows.variables, rows.guards)
+        yield from (rows.variables, rows.guards[rows.guards != ALWAYS])
     if model.cost is not None:
         yield model.cost.variables
 

@@ -15,6 +15,7 @@ from stages.ir.variables import ALWAYS
 
 AT_MOST, EQUAL, DIFFERENT = 0, 1, 2
 REIFIED = 4  # added to a relation: the guard holds exactly when the row does
+_LONG = 200  # terms, from which copying a row as a whole beats an index for each term
 
 
 class Cost(NamedTuple):
@@ -25,7 +26,7 @@ class Cost(NamedTuple):
     constant: int
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class RowBlock:
     """`variables` and `weights` have an entry for each term, the others for each row.
 
@@ -82,9 +83,16 @@ class RowBlock:
             if rows.all():
                 return self
             rows = rows.nonzero()[0]  # indexing by an irregular mask takes 7 times as long
-        lengths = self.lengths[rows]
-        terms = ranges_from(offsets_of(self.lengths)[rows], lengths) if len(rows) else rows
-        return self.part(rows, terms)
+        if not len(rows):
+            return self.part(rows, rows)
+        starts, lengths = offsets_of(self.lengths)[rows], self.lengths[rows]
+        if lengths.sum() < _LONG * len(rows):
+            return self.part(rows, ranges_from(starts, lengths))
+        runs = list(map(slice, starts.tolist(), (starts + lengths).tolist()))
+        variables, weights = (
+            np.concatenate([terms[run] for run in runs]) for terms in (self.variables, self.weights)
+        )
+        return replace(self.part(rows, slice(0)), variables=variables, weights=weights)
 
     def with_term(self, variables: Array | Sequence[int], weights: Array | int) -> RowBlock:
         """Each row with one more term at its end."""
