@@ -10,34 +10,34 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain, product
+from itertools import chain, product, repeat
 from operator import attrgetter
 from typing import Any
 
-from formats.flatzinc.reading.builtins import equal, is_total, linear, within
+from formats.flatzinc.reading.builtins import EQUATIONS, equal, folded, is_total, linear, within
 from formats.flatzinc.reading.items import Call, Items, Unknown
 from formats.flatzinc.reading.outputs import Shown, annotated_outputs, flattened_outputs, take_columns
 from formats.flatzinc.reading.predicates import checked, constraint_of, predicate_for
+from formats.flatzinc.reading.required import Required
 from formats.flatzinc.reading.syntax import items_of
 from formats.flatzinc.reading.trailer import Trailer, trailer_of
+from formats.flatzinc.reading.trees import Trees
 from formats.reading.nodes import all_of, shifted
 from formats.reading.unbounded import NOTHING_ASSUMED, Assumptions
-from stages.ir.algebra import simplified
 from stages.ir.domain import BOOL, Domain
 from stages.ir.errors import ConvertError
-from stages.ir.expr import HAS_VARIABLE, TRUE, Expr, const, make
+from stages.ir.expr import TRUE, Expr, const, make
 from stages.ir.limits import Limits
 from stages.ir.linear_form import domain_of
 from stages.ir.model import Declaration, Definition, Model
-from stages.ir.operators import COMPARISONS
 from stages.nested.partial import PARTIAL_BITS
 
-_EQUATIONS = ("int_lin_eq", "bool_lin_eq")
 _FEW_USES = 2  # of a sum's variable: its definition, and one other
 _ARITHMETIC = ("abs", "min", "max", "mul", "div", "mod")
+_CALL = attrgetter("call")
 _FEW_HOLES, _FEW_VALUES = 2, 16
 _LONG = 12  # items of an array, from which it pays to remember the array
 
@@ -57,6 +57,7 @@ def read(text: str, limits: Limits, assumptions: Assumptions = NOTHING_ASSUMED) 
 
 
 def model_of(items: Items, assumptions: Assumptions, trailer: Trailer | None = None) -> Model:
+    trees = Trees(items)
     columns = take_columns(items)
     scales, warnings = _onto_integers(items, assumptions)
     annotated = annotated_outputs(items, scales, or_else_all=trailer is None)
@@ -64,12 +65,12 @@ def model_of(items: Items, assumptions: Assumptions, trailer: Trailer | None = N
     if not all(map(attrgetter("domain"), items.unknowns)):
         from formats.flatzinc.reading.implied_bounds import bound_open_unknowns
 
-        bound_open_unknowns(items)
+        bound_open_unknowns(items, trees.runs)
     _mark_shown(shown)
     _find_predicates(items.calls)
-    _choose_definitions(items)
-    builder = _Builder(items, assumptions, _labels_of_open_cells(shown))
-    model = builder.build()
+    _choose_definitions(items, trees)
+    builder = _Builder(items, trees, assumptions, _labels_of_open_cells(shown))
+    model = builder.build([cell for output in annotated.values() for cell in output.cells])
     builder.free_names([*annotated.items(), *shown.items()])
     builder.name_outputs(annotated if assumptions.for_output_item else shown)
     model.warnings += warnings
@@ -123,7 +124,7 @@ def _find_predicates(calls: list[Call]) -> None:
             raise error.at(f"line {call.line}") from None
 
 
-def _uses_in(calls: list[Call]) -> Counter[Any]:
+def _uses_in(calls: Iterable[Call]) -> Counter[Any]:
     """How often each value occurs. A long array that many calls share is gone through once."""
     arguments = list(chain.from_iterable(map(attrgetter("arguments"), calls)))
     arrays = [argument for argument in arguments if type(argument) is tuple]
@@ -135,8 +136,9 @@ def _uses_in(calls: list[Call]) -> Counter[Any]:
     return uses
 
 
-def _choose_definitions(items: Items) -> None:
+def _choose_definitions(items: Items, trees: Trees) -> None:
     """A call defines at most one variable, and one that is annotated comes first."""
+    trees.leave_to_lone_calls(chain.from_iterable(map(_definable, items.calls, repeat(items.objective))))
     annotated = [call for call in items.calls if call.defines is not None]
     for call in chain(annotated, [call for call in items.calls if call.defines is None]):
         for candidate in _definable(call, items.objective):
@@ -153,7 +155,7 @@ def _definable(call: Call, objective: Any) -> list[Any]:
         return [call.arguments[result]]
     if call.name == "int_eq":
         terms = call.arguments
-    elif call.name in _EQUATIONS and type(call.arguments[0]) is type(call.arguments[1]) is tuple:
+    elif call.name in EQUATIONS and type(call.arguments[0]) is type(call.arguments[1]) is tuple:
         pairs = zip(call.arguments[0], call.arguments[1], strict=False)
         terms = [term for weight, term in pairs if type(weight) is Expr and abs(weight.lo) == 1]
         terms.append(call.arguments[2])
@@ -164,33 +166,47 @@ def _definable(call: Call, objective: Any) -> list[Any]:
 
 
 class _Builder:
-    def __init__(self, items: Items, assumptions: Assumptions, labels: dict[Unknown, str]) -> None:
-        self.items, self.limits, self.assumptions = items, items.limits, assumptions
+    def __init__(
+        self, items: Items, trees: Trees, assumptions: Assumptions, labels: dict[Unknown, str]
+    ) -> None:
+        self.items, self.trees, self.limits, self.assumptions = items, trees, items.limits, assumptions
         self.model = Model()
         self.labels = labels
         self.settled: dict[Call, Expr] = {}  # what is left to require of a call that defines a variable
         self.arrays: dict[tuple[int, str], Any] = {}  # by id and letter: many calls share an array
 
     @cached_property
-    def _uses(self) -> Counter[Any]:
+    def _lone_uses(self) -> Counter[Any]:
         return _uses_in(self.items.calls)
 
-    def build(self) -> Model:
-        model, items = self.model, self.items
-        for unknown in items.unknowns:
+    def _uses(self, unknown: Unknown) -> int:
+        return self._lone_uses[unknown] + self.trees.uses_of(unknown)
+
+    def build(self, outputs: list[Any]) -> Model:
+        model, items, trees = self.model, self.items, self.trees
+        unknowns = trees.choose_definitions(lambda: _uses_in(filter(None, map(_CALL, items.unknowns))))
+        for unknown in unknowns:
             if unknown.call is None:
                 self._declare(unknown)
-        for unknown in items.unknowns:
+        trees.build_for_definitions()
+        for unknown in unknowns:
             if unknown.node is None:
                 self._node(unknown)
-        for origin, call in enumerate(items.calls):
-            constraint = self.settled.get(call) or self._applied(call, None)
-            if constraint is not TRUE:
-                model.require(constraint, origin)
-                model.origin_names[origin] = call.label or f"{call.name} on {items.place_of(call.line)}"
+        self._require_all(outputs)
         if items.goal != "satisfy":
             model.objective, model.maximize = self._node(items.objective), items.goal == "maximize"
         return model
+
+    def _require_all(self, outputs: list[Any]) -> None:
+        model, calls, settled = self.model, self.items.calls, self.settled
+        required = Required(self.items, self.trees.runs)
+        for run, family in self.trees.families(model.variables):
+            required.add_family(run, family)
+        lone = [call for call in calls if call not in settled]
+        for run, nodes in self.trees.constraints(lambda: chain(outputs, _uses_in(lone))):
+            required.add_run(run, nodes)
+        required.add_lone([settled.get(call) or self._applied(call, None) for call in calls])
+        required.enter(model)
 
     def _declare(self, unknown: Unknown) -> Expr:
         name = self.labels.get(unknown, unknown.name)
@@ -215,9 +231,7 @@ class _Builder:
     def _define(self, unknown: Unknown) -> Expr:
         call = unknown.call
         assert call
-        value = self._applied(call, unknown)
-        if value.op in COMPARISONS and not value.contains & (HAS_VARIABLE | PARTIAL_BITS):
-            value = simplified(value.op, value.args)  # of variables that turned out to be constants
+        value = folded(self._applied(call, unknown))
         if value.depth > self.limits.depth:
             self.limits.check("depth", value.depth, "levels of definitions")
         if unknown.node is None and self._may_replace(unknown, value):
@@ -240,7 +254,7 @@ class _Builder:
         domain = unknown.domain
         if value.op not in _ARITHMETIC or not domain or not domain.size or not is_total(value):
             return None
-        if unknown.shown or unknown is self.items.objective or self._uses[unknown] > 1:
+        if unknown.shown or unknown is self.items.objective or self._uses(unknown) > 1:
             return None
         missing = Domain.between(value.lo, value.hi) - domain
         if missing.size <= _FEW_HOLES:
@@ -256,7 +270,7 @@ class _Builder:
         if unknown.domain is BOOL:
             return value.boolean
         body = value.args[0] if value.op == "sum" else value
-        if body.op == "wsum" and len(body.args[1]) > 1 and self._uses[unknown] > _FEW_USES:
+        if body.op == "wsum" and len(body.args[1]) > 1 and self._uses(unknown) > _FEW_USES:
             return False
         if unknown.domain is None:
             return True

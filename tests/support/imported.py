@@ -14,7 +14,7 @@ from tests.support.brute_force import assignments, output_cells
 def meaning_of(model):
     """Each solution on the output names, as a flat tuple, with the best objective that it has."""
     cells, found = output_cells(model), {}
-    for values in assignments(model):
+    for values in assignments(model.with_members()):
         key = tuple(map(Evaluator(values).value, cells))
         cost = Fraction(objective_value(model, values), model.scale) if model.optimizes else None
         found[key] = None if cost is None else (max if model.maximize else min)(cost, found.get(key, cost))

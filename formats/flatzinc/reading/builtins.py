@@ -6,30 +6,41 @@ set, and in capitals an array of those. `=` before one marks the result of a fun
 
 import operator
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from formats.reading.nodes import all_of, any_of, equals, shifted
+from stages.ir.algebra import simplified
 from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
-from stages.ir.expr import FALSE, TRUE, Expr, Exprs, Var, const, make
+from stages.ir.expr import FALSE, HAS_VARIABLE, TRUE, Expr, Exprs, Var, const, make
+from stages.ir.operators import COMPARISONS
+from stages.nested.partial import PARTIAL_BITS
 
 _LISTED = 1 << 12  # a set with holes is listed value by value up to this size
+_NOT_CONSTANT = HAS_VARIABLE | PARTIAL_BITS
+EQUATIONS = ("int_eq", "int_lin_eq", "bool_lin_eq")  # they can be solved for a variable
 
 
 class Predicate(NamedTuple):
     parameters: str  # without the `=`
     result: int | None  # the place of a function's result
     build: Callable[..., Expr]  # from the other arguments: the function's value, or the constraint
+    # Logic or a linear comparison: its node has one shape for all arguments, and a result is a Boolean.
+    is_uniform: bool = False
 
 
 PREDICATES: dict[tuple[str, int], Predicate] = {}  # by name and number of arguments
 
 
-def define(names: str, parameters: str, build: Callable[..., Expr]) -> None:
+def define(names: str, parameters: str, build: Callable[..., Expr], is_uniform: bool = False) -> None:
     letters = parameters.replace("=", "")
     result = parameters.index("=") if "=" in parameters else None
     for name in names.split():
-        PREDICATES[name, len(letters)] = Predicate(letters, result, build)
+        PREDICATES[name, len(letters)] = Predicate(letters, result, build, is_uniform)
+
+
+uniform = partial(define, is_uniform=True)
 
 
 def applying(op: str) -> Callable[..., Expr]:
@@ -59,6 +70,13 @@ def is_total(node: Expr) -> bool:
         divisor = node.args[1]
         return 0 not in divisor.domain if type(divisor) is Var else not divisor.lo <= 0 <= divisor.hi
     return node.op != "ite" or node.args[2].op != "div" or is_total(node.args[2])
+
+
+def folded(value: Expr) -> Expr:
+    """A comparison of variables that turned out to be constants is a constant."""
+    if value.contains & _NOT_CONSTANT or value.op not in COMPARISONS:
+        return value
+    return simplified(value.op, value.args)
 
 
 def equal(value: Expr, result: Expr) -> Expr:
@@ -116,9 +134,9 @@ def _comparing_sum(op: str) -> Callable[..., Expr]:
 
 
 for _op in ("eq", "ne", "lt", "le", "gt", "ge"):
-    define(f"int_{_op}", "ii", applying(_op))
-    define(f"int_lin_{_op} bool_lin_{_op}", "CIi", _comparing_sum(_op))
-    define(f"bool_sum_{_op}", "Bi", lambda items, bound, op=_op: make(op, (make("sum", items), bound)))
+    uniform(f"int_{_op}", "ii", applying(_op))
+    uniform(f"int_lin_{_op} bool_lin_{_op}", "CIi", _comparing_sum(_op))
+    uniform(f"bool_sum_{_op}", "Bi", lambda items, bound, op=_op: make(op, (make("sum", items), bound)))
 
 for _name, _op in {"plus": "sum", "minus": "sub", "times": "mul"}.items():
     define(f"int_{_name}", "ii=i", applying(_op))
@@ -128,21 +146,21 @@ define("int_abs", "i=i", applying("abs"))
 define("int_negate", "i=i", applying("neg"))
 define("int_pow int_pow_fixed gecode_int_pow", "ii=i", _power)
 
-define("bool2int", "b=i", lambda a: a)
-define("bool_eq", "b=b", lambda a: a)
-define("bool_not bool_ne bool_xor", "b=b", applying("not"))
-define("bool_le", "bb", applying("implies"))
-define("bool_ge", "bb", lambda a, b: make("implies", (b, a)))
-define("bool_lt", "bb", lambda a, b: make("and", (make("not", (a,)), b)))
-define("bool_gt", "bb", lambda a, b: make("and", (a, make("not", (b,)))))
-define("bool_clause", "BB", _clause)
+uniform("bool2int", "b=i", lambda a: a)
+uniform("bool_eq", "b=b", lambda a: a)
+uniform("bool_not bool_ne bool_xor", "b=b", applying("not"))
+uniform("bool_le", "bb", applying("implies"))
+uniform("bool_ge", "bb", lambda a, b: make("implies", (b, a)))
+uniform("bool_lt", "bb", lambda a, b: make("and", (make("not", (a,)), b)))
+uniform("bool_gt", "bb", lambda a, b: make("and", (a, make("not", (b,)))))
+uniform("bool_clause", "BB", _clause)
 for _result in ("", "=b"):
-    define("bool_and", f"bb{_result}", applying("and"))
-    define("bool_or", f"bb{_result}", applying("or"))
-    define("array_bool_and", f"B{_result}", all_of)
-    define("array_bool_or", f"B{_result}", any_of)
-    define("array_bool_xor", f"B{_result}", lambda items: make("xor", items))
-define("bool_xor", "bb=b", applying("xor"))
+    uniform("bool_and", f"bb{_result}", applying("and"))
+    uniform("bool_or", f"bb{_result}", applying("or"))
+    uniform("array_bool_and", f"B{_result}", all_of)
+    uniform("array_bool_or", f"B{_result}", any_of)
+    uniform("array_bool_xor", f"B{_result}", lambda items: make("xor", items))
+uniform("bool_xor", "bb=b", applying("xor"))
 
 for _type, _letters in {"int": "iI=i", "bool": "iB=b"}.items():
     define(

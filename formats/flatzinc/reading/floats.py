@@ -20,6 +20,7 @@ from stages.ir.expr import Expr, const
 
 _ONLY_WEIGHTS = "floats are read only as decimal weights on integer variables"
 _COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
+_AT_THE_END = 1 << 39  # a place after every statement
 _TYPED = 10**12  # a number of more digits than this was computed, in doubles
 _NOISE = Fraction(1, 10**14)  # the relative error of a few operations on doubles
 
@@ -75,7 +76,7 @@ class _Scaler:
         self.items, self.exact = items, exact
         self.scales: dict[Unknown, int] = {}
         self.warnings: list[str] = []
-        self.call = Call("", [], 0)  # the one being worked on
+        self.call = Call("", [], 0, 0)  # the one being worked on
         self._numbers: dict[tuple[Fraction, Fraction], Fraction] = {}
 
     def _number(self, value: Any, size: Fraction = Fraction(0)) -> Fraction:
@@ -209,7 +210,9 @@ class _Scaler:
         line = self.call.line
         multiple = self.items.variable(f"{item.name} scaled {len(self.items.unknowns)}", None, line, True)
         weights = const(unit // self._scale(item)), const(-1)
-        self.items.calls.append(Call("int_lin_eq", [weights, (item, multiple), const(0)], line, multiple))
+        self.items.calls.append(
+            Call("int_lin_eq", [weights, (item, multiple), const(0)], line, self.call.place, multiple)
+        )
         return multiple
 
     def bound(self, unknown: Unknown, bounds: FloatRange) -> None:
@@ -222,7 +225,7 @@ class _Scaler:
             lo = hi = self._number(bounds.lo)
         scale = self.scales[unknown]
         values = Domain.between(ceil(lo * scale), floor(hi * scale))
-        self.items.calls.append(Call("set_in", [unknown, values], unknown.line))
+        self.items.calls.append(Call("set_in", [unknown, values], unknown.line, _AT_THE_END))
 
 
 def _flat(arguments: Sequence[Any]) -> Iterator[Any]:

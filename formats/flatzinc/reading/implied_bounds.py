@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import inf
+from operator import attrgetter
 from typing import Any
 
 from formats.flatzinc.reading.cases import Cases
 from formats.flatzinc.reading.confinement import confined
-from formats.flatzinc.reading.items import Call, Items, Unknown
+from formats.flatzinc.reading.items import Call, Items, Run, Unknown
 from formats.flatzinc.reading.predicates import checked, predicate_for
 from formats.reading.unbounded import Bound, Inequality, derive_bounds, merged
 from stages.ir.domain import Domain
@@ -35,14 +36,17 @@ _WEIGHTED = {f"{kind}_lin_{op}": op for op in _SIDES for kind in ("int", "bool")
 _ROUNDS = 20  # each one carries bounds across a linear row or more, and then across the other calls
 
 
-def bound_open_unknowns(items: Items) -> None:
+def bound_open_unknowns(items: Items, runs: list[Run]) -> None:
+    """The runs have no such variable, but may have the logic between its cases."""
     calls = [
         call for call in items.calls if any(item.domain is None for item in _unknowns_in(call.arguments))
     ]
     unknowns = list(dict.fromkeys([item for call in calls for item in _unknowns_in(call.arguments)]))
     inequalities = list(_inequalities(calls, {unknown: place for place, unknown in enumerate(unknowns)}))
     others = [call for call in calls if call.name not in _WEIGHTED and call.name not in _SIMPLE]
-    cases = cache(lambda: Cases(items.calls))
+    cases = cache(
+        lambda: Cases(sorted(chain(items.calls, *map(items.calls_of, runs)), key=attrgetter("place")))
+    )
     for round in range(_ROUNDS):
         open_sides = _open_sides(unknowns)
         for call in others:

@@ -100,7 +100,7 @@ class _Reader:
     def _variable(self, name: str, variable: dict[str, Any], line: int) -> None:
         if "rhs" in variable:
             self.named[name] = self._value(variable["rhs"])
-            self.items.confine((self.named[name],), _type(variable), line)
+            self.items.confine((self.named[name],), _type(variable), line, line)
         else:
             self.named[name] = self.items.variable(
                 name, _type(variable), line, bool(variable.get("introduced"))
@@ -112,7 +112,7 @@ class _Reader:
         label = _annotation(constraint, "mzn_constraint_name")
         arguments = [self._value(argument) for argument in constraint["args"]]
         self.items.calls.append(
-            Call(str(constraint["id"]), arguments, line, defines, str(label["string"]) if label else "")
+            Call(str(constraint["id"]), arguments, line, line, defines, str(label["string"]) if label else "")
         )
 
     def _output(self, value: Any, array: dict[str, Any] | None) -> Output:

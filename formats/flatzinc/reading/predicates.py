@@ -25,12 +25,14 @@ def predicate_for(name: str, count: int) -> Predicate:
     stem, _, suffix = name.rpartition("_")
     inner = PREDICATES.get((stem, count - 1))
     if inner and suffix == "reif":
-        return Predicate(inner.parameters + "b", count - 1, lambda *args: constraint_of(inner, args))
+        build = inner.build if inner.result is None else lambda *args: constraint_of(inner, args)
+        return Predicate(inner.parameters + "b", count - 1, build, inner.is_uniform)
     if inner and suffix == "imp":
         return Predicate(
             inner.parameters + "b",
             None,
             lambda *args: make("implies", (args[-1], constraint_of(inner, args[:-1]))),
+            inner.is_uniform,
         )
     counts = [
         n + (known != name) for known, n in PREDICATES if name in (known, f"{known}_reif", f"{known}_imp")

@@ -45,10 +45,11 @@ def _spelled(call: Call, items: Items) -> list[Call]:
             arguments.insert(1, tuple(map(const, universe)))
         case _, [index, tuple() as choices, chosen] if stem in _ELEMENTS and _are_sets(*choices, chosen):
             rows = [row(choice) for choice in choices]
+            where = call.line, call.place
             return [
-                Call("set_in", [index, Domain.between(1, len(rows))], call.line),
+                Call("set_in", [index, Domain.between(1, len(rows))], *where),
                 *[
-                    Call("array_var_bool_element", [index, tuple([r[k] for r in rows]), member], call.line)
+                    Call("array_var_bool_element", [index, tuple([r[k] for r in rows]), member], *where)
                     for k, member in enumerate(arguments[2])
                 ],
             ]

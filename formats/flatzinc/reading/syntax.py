@@ -3,56 +3,50 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
 from fractions import Fraction
-from itertools import accumulate, compress, count, groupby, repeat
+from itertools import chain, starmap
 from math import prod
-from operator import itemgetter, ne, sub
+from operator import attrgetter
 from typing import Any, NamedTuple, cast
 
+import numpy as np
+
+from formats.flatzinc.reading.columns import Alike, CallColumns, Declared, plain_variables
 from formats.flatzinc.reading.items import STRING, Call, FloatRange, Items, Output, SetOf, Type, Unknown
+from formats.flatzinc.reading.statements import Statements
 from formats.flatzinc.reading.values import NAME, Values, items_in
-from formats.reading.messages import error_at, line_at, quoted
+from formats.reading.messages import error_at, quoted
+from stages.ir.arrays import stable_order
 from stages.ir.domain import BOOL, Domain
 from stages.ir.errors import BadInput, ConvertError
 from stages.ir.expr import Expr
 from stages.ir.limits import Limits
 
 _STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*+"|%[^\n]*|/\*[^*]*+(?:\*(?!/)[^*]*+)*+(?:\*/)?')
-_CONSTRAINT = re.compile(  # most calls have no annotation but the one that is spelled out here
-    rf"constraint\s+({NAME})\s*\(([^)]*+)\)\s*+(?:::\s*+defines_var\((\w++)\)|(::.*))?", re.DOTALL
-)
+_CONSTRAINT = re.compile(rf"constraint\s+({NAME})\s*\(([^()]*+)\)\s*+(::.*)?", re.DOTALL)
 _HEAD = re.compile(r"(?:array\s*+\[([^\]]*+)\]\s*+of\s++)?(var\b\s*+)?(.+)", re.DOTALL)
 _SOLVE = re.compile(r"solve\b(?:\s*::.*)?\s*\b(?:satisfy\s*|(minimize|maximize)\b([^():]*))", re.DOTALL)
 _KEYWORD = re.compile(r"(?:solve|predicate|constraint)\b")
 _SET_OF = re.compile(r"set\s+of\b(.*)", re.DOTALL)
 _DEFINES = re.compile(r"defines_var\s*\(([^()]*)\)")
-_LABEL = re.compile(r'mzn_constraint_name\s*\(\s*"([0-9]+)"')
+_LABEL = re.compile(r'mzn_constraint_name\s*\(\s*("[0-9]+")')
 _OUTPUT_ARRAY = re.compile(r"\boutput_array\s*\(\s*\[([^\[\]]*)\]")
 _ANOTHER_ITEM = re.compile(r"\n(?<! of\n)[ \t]*+(?:constraint|var|array|solve)\s")
 _TYPES: dict[str, Type] = {"bool": BOOL, "int": None, "float": FloatRange(), "string": STRING}
-_PIECE = 1000  # statements that are read together, so that their words stay in the cache
+_UNENDED = "this item does not end with `;`"
 _EXPECTED_CALL = "expected `constraint name(arguments)`"
 _IF_MINIZINC = "if this is MiniZinc and not FlatZinc, give the file the suffix .mzn"
 
 
 def items_of(text: str, limits: Limits) -> Items:
     parser = _Parser(limits)
-    *padded, rest = parser.without_strings(text).split(";")
-    statements = list(map(str.lstrip, padded))
-    ends = list(accumulate(map(str.count, padded, repeat("\n")), initial=1))
-    lines = list(map(sub, ends[1:], map(str.count, statements, repeat("\n"))))
-    for place in compress(count(), map(ne, lines, ends[1:])):
-        if not statements[place].startswith("predicate") and _ANOTHER_ITEM.search(statements[place]):
-            parser.take(statements[:place], lines[:place])  # an earlier mistake comes first
-            raise error_at(lines[place], "this item does not end with `;`")
-    parser.take(statements, lines)
+    statements = Statements(parser.without_strings(text))
+    parser.take(statements)
+    rest, last_line = statements.texts[-1], int(statements.lines[-1])
     if rest.strip():
-        raise error_at(
-            ends[-1] + line_at(rest, len(rest) - len(rest.lstrip())) - 1, "this item does not end with `;`"
-        )
+        raise error_at(last_line, _UNENDED)
     if not parser.items.goal:
-        raise error_at(ends[-1], "the file ends with no `solve` item", "is it cut off?")
+        raise error_at(last_line - rest.count("\n"), "the file ends with no `solve` item", "is it cut off?")
     limits.check("variables", len(parser.items.unknowns), "variables")
     return parser.items
 
@@ -72,6 +66,7 @@ class _Parser:
         self.values = Values()
         self.strings = self.values.strings
         self.heads: dict[str, _Head] = {}
+        self.places: list[int] = []  # of the statement that declares each of the variables
 
     def without_strings(self, text: str) -> str:
         """Drop comments, and put a number in the place of each string, so that `;` only ends items."""
@@ -94,55 +89,55 @@ class _Parser:
         self.strings.append(found[0][1:-1])
         return f'"{len(self.strings) - 1}"'
 
-    def take(self, statements: list[str], lines: list[int]) -> None:
-        start = 0
-        for are_calls, run in groupby(map(str.startswith, statements, repeat("constraint"))):
-            end = start + len(list(run))
-            for first in range(start, end, _PIECE):
-                some = slice(first, min(first + _PIECE, end))
-                (self._take_calls if are_calls else self._take_each)(statements[some], lines[some])
-            start = end
+    def take(self, statements: Statements) -> None:
+        """Plain variables in columns, then what is left in the order of the file, then plain calls."""
+        items, alike = self.items, list(statements.alike())
+        items.lines = statements.lines
+        is_left = np.ones(len(statements.texts) - 1, dtype=bool)
+        calls = [(outline, places) for outline, places in alike if CallColumns.takes(outline)]
+        self.places, items.unknowns = self._plain_variables(statements, alike)
+        is_left[self.places] = False
+        for _, places in calls:
+            is_left[places] = False
+        self._take_each(statements, np.flatnonzero(is_left).tolist())
+        items.unknowns = list(map(items.unknowns.__getitem__, stable_order(np.array(self.places)).tolist()))
+        columns = CallColumns(statements, items, self.values)
+        self._take_each(statements, sorted(chain.from_iterable(starmap(columns.read, calls))))
+        items.runs = columns.runs()
 
-    def _take_calls(self, statements: list[str], lines: list[int]) -> None:
-        """All at once. If that fails, half at a time, down to the first that is at fault."""
-        found = list(map(_CONSTRAINT.fullmatch, statements))
-        with suppress(ConvertError):
-            if all(found):
-                self.items.calls += self._calls(cast(list[re.Match[str]], found), lines)
-                return
-        if len(statements) == 1:
-            self._take_each(statements, lines)
-            return
-        for half in (slice(len(lines) // 2), slice(len(lines) // 2, None)):
-            self._take_calls(statements[half], lines[half])
+    def _plain_variables(self, statements: Statements, alike: Alike) -> Declared:
+        """None of them if one is declared twice, so that the second declaration is the one named."""
+        declared = plain_variables(statements, alike, self._type)
+        named = dict(zip(map(attrgetter("name"), declared.unknowns), declared.unknowns, strict=True))
+        if len(named) < len(declared.unknowns) or not named.keys().isdisjoint(self.values):
+            return Declared([], [])
+        self.values.update(named)
+        return declared
 
-    def _calls(self, found: list[re.Match[str]], lines: list[int]) -> list[Call]:
-        parts, values = list(map(re.Match.groups, found)), self.values
-        texts = list(map(itemgetter(1), parts))
-        if "(" in "".join(texts):
-            raise BadInput(_EXPECTED_CALL, _IF_MINIZINC)
-        defines = [defined and values[defined] for defined in map(itemgetter(2), parts)]
-        labels = [""] * len(parts)
-        for place in compress(count(), map(itemgetter(3), parts)):
-            if defined := _DEFINES.search(parts[place][3]):
-                defines[place] = values[defined[1]]
-            if self.strings and (labelled := _LABEL.search(parts[place][3])):
-                labels[place] = self.strings[int(labelled[1])]
-        return list(map(Call, map(itemgetter(0), parts), values.listed(texts), lines, defines, labels))
-
-    def _take_each(self, statements: list[str], lines: list[int]) -> None:
-        for statement, line in zip(statements, lines, strict=True):
+    def _take_each(self, statements: Statements, places: list[int]) -> None:
+        for place, line in zip(places, statements.lines[places].tolist(), strict=True):
+            statement = statements.texts[place].lstrip()
             try:
+                if "\n" in statement and _ANOTHER_ITEM.search(statement) and statement[:9] != "predicate":
+                    raise BadInput(_UNENDED)
                 if not statement.startswith("var ") and _KEYWORD.match(statement):
-                    self._other(statement, line)
+                    self._other(statement, line, place)
                 elif statement:
-                    self._declaration(statement, line)
+                    self._declaration(statement, line, place)
+                    self.places += [place] * (len(self.items.unknowns) - len(self.places))
             except ConvertError as error:
                 raise error.at(f"line {line}") from None
 
-    def _other(self, statement: str, line: int) -> None:
+    def _call(self, found: re.Match[str], line: int, place: int) -> Call:
+        name, arguments, annotations = found.groups("")
+        defined, labelled = (
+            own and self.values[own[1]] for own in (_DEFINES.search(annotations), _LABEL.search(annotations))
+        )
+        return Call(name, self.values.listed(arguments), line, place, defined, labelled)
+
+    def _other(self, statement: str, line: int, place: int) -> None:
         if call := _CONSTRAINT.fullmatch(statement):
-            self.items.calls += self._calls([call], [line])
+            self.items.calls.append(self._call(call, line, place))
         elif statement.startswith("constraint"):
             raise BadInput(_EXPECTED_CALL, _IF_MINIZINC)
         elif statement.startswith("solve"):
@@ -154,7 +149,7 @@ class _Parser:
             if found[1] and type(self.items.objective) not in (Expr, Unknown, Fraction):
                 raise BadInput("the objective must be a variable or a number")
 
-    def _declaration(self, statement: str, line: int) -> None:
+    def _declaration(self, statement: str, line: int, place: int) -> None:
         head, _, rest = statement.partition(":")
         rest, _, assigned = rest.partition("=")
         name, _, annotations = rest.partition("::")
@@ -168,7 +163,7 @@ class _Parser:
             value = self.values.of(assigned.strip())
             if (len(value) if type(value) is tuple else None) != length:
                 raise BadInput("the value does not have the declared shape")
-            self.items.confine((value,) if length is None else value, declared, line)
+            self.items.confine((value,) if length is None else value, declared, line, place)
         elif not is_variable:
             raise BadInput(f"the parameter {quoted(name)} has no value")
         elif length is None:

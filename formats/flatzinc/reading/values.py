@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -25,22 +23,13 @@ _STRING = re.compile(r'"([0-9]+)"')
 _ESCAPES = {"n": "\n", "t": "\t"}
 _ACCESS = re.compile(rf"({NAME})\s*\[([^\[\]]*)\]")
 
-# The outline of `[1,-1],[x,y],5` is `[,],[,],`.
-_NOT_IN_OUTLINES = bytes(range(256)).translate(None, b"[]{},;")
-_PLAIN_OUTLINE = re.compile(rb"(?:\[,*+\])?+(?:,(?:\[,*+\])?+)*+")
-_OUTLINED_ARGUMENT = re.compile(rb"(\[,*\]|),")
-_BRACKET_AT_COMMA = re.compile(r"(?:\]\s*+)?,(?:\s*+\[)?")
-_EMPTY = "()"  # a word for `[]`, whose outline is that of `[x]`. No argument has parentheses of its own.
-
 
 class Values(dict[str, Any]):
     """Names, and each literal from the first time it is met."""
 
     def __init__(self) -> None:
-        super().__init__({"true": TRUE, "false": FALSE, _EMPTY: ()})
-        self.strings: list[
-            str
-        ] = []  # as they are written. In the text, each has become its number in quotes.
+        super().__init__({"true": TRUE, "false": FALSE})
+        self.strings: list[str] = []  # as written. In the text, each has become its number in quotes.
         self._arrays: dict[str, tuple[Any, ...]] = {}  # MiniZinc repeats a table for each call that takes it
 
     def __missing__(self, word: str) -> Any:
@@ -90,47 +79,9 @@ class Values(dict[str, Any]):
             self._arrays[text] = tuple(map(self.__getitem__, items_in(text[1:-1])))
         return self._arrays[text]
 
-    def listed(self, texts: Sequence[str]) -> list[list[Any]]:
-        """The values in each list of arguments.
-
-        Lists that have the same brackets and commas are read together, a column of words at a time.
-        """
-        texts = [text.replace("[]", _EMPTY) for text in texts]
-        alike: defaultdict[bytes, list[int]] = defaultdict(list)
-        outlines = ";".join(texts).encode(errors="replace").translate(None, _NOT_IN_OUTLINES).split(b";")
-        for place, outline in enumerate(outlines):
-            alike[outline].append(place)
-        found: dict[int, list[Any]] = {}
-        for outline, places in alike.items():
-            some = list(map(texts.__getitem__, places))
-            lists = self._in_columns(outline, some) or [list(map(self.of, _arguments(one))) for one in some]
-            found.update(zip(places, lists, strict=True))
-        return list(map(found.__getitem__, range(len(texts))))
-
-    def _in_columns(self, outline: bytes, texts: list[str]) -> list[list[Any]]:
-        """None of them if they hold anything but words and arrays of words, such as a set or `x[2]`."""
-        if not _PLAIN_OUTLINE.fullmatch(outline):
-            return []
-        text = f",{','.join(texts)},"
-        bare = text.replace(",[", ",").replace("],", ",")
-        if "[" in bare or "]" in bare:  # as in `x[2]`, but perhaps there are only blanks around them
-            bare = _BRACKET_AT_COMMA.sub(",", text)
-        words = bare[1:-1].split(",")
-        if "[" in bare or "]" in bare or any(map(str.isspace, words)) or not all(words):
-            return []
-        values, step = list(map(self.__getitem__, words)), len(words) // len(texts)
-        columns: list[Iterable[Any]] = []
-        start = 0
-        for argument in _OUTLINED_ARGUMENT.findall(outline + b","):
-            width = len(argument) - 1 if argument else 1
-            if not argument:
-                columns.append(values[start::step])
-            elif width < len(texts):
-                columns.append(zip(*[values[start + k :: step] for k in range(width)], strict=True))
-            else:
-                columns.append([tuple(values[at : at + width]) for at in range(start, len(values), step)])
-            start += width
-        return list(map(list, zip(*columns, strict=True)))
+    def listed(self, text: str) -> list[Any]:
+        """The values in a list of arguments."""
+        return list(map(self.of, _arguments(text)))
 
 
 def items_in(text: str) -> list[str]:

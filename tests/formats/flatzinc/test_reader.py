@@ -123,7 +123,7 @@ def test_a_backwards_range_is_warned_of():
 
 
 def many_calls(odd_one):
-    """Calls are read a thousand at a time, and those with the same brackets together."""
+    """Calls with the same brackets are read together."""
     calls = ["constraint int_lin_le([1,1],[x,y],5);", "constraint bool_clause([p],[]);"] * 800
     calls[1234] = odd_one
     return "\n".join(
