@@ -173,6 +173,8 @@ class Context:
     def at_least_each(self, node: Expr, values: Array) -> Array:
         if node.lo == node.hi:
             return np.where(values <= node.lo, ALWAYS, NEVER)
+        if type(node) is Var:
+            return self.literals.at_least_each(node, values)
         factor, x, offset = self.view(node)
         if factor > 0:
             return self.literals.at_least_each(x, -(scaled(values, -1, offset) // factor))

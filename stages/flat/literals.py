@@ -87,9 +87,10 @@ class Literals:
         return self.blocks(numbers, block, length)
 
     def at_least_each(self, x: Var, values: Array) -> Array:
-        ranks = np.searchsorted(x.domain.values, values)
-        first = self.first_at_least(x.number, x.domain) if x.domain.size > 1 else 0
-        return np.where(ranks == 0, ALWAYS, np.where(ranks == x.domain.size, NEVER, first + ranks - 1))
+        ranks, size = x.domain.values.searchsorted(values), x.domain.size
+        literals: Array = ranks + (self.first_at_least(x.number, x.domain) - 1 if size > 1 else 0)
+        literals[ranks == 0], literals[ranks == size] = ALWAYS, NEVER
+        return literals
 
     def firsts(self, numbers: Array, equals: bool) -> Array:
         """`first_equals` or `first_at_least` for many variables, which may repeat."""

@@ -182,6 +182,15 @@ class Domain:
         ends = [*[lo - 1 for lo, _ in other.ranges], self.hi]
         return self & Domain(tuple([gap for gap in zip(starts, ends, strict=True) if gap[0] <= gap[1]]))
 
+    def without(self, value: int) -> Domain:
+        """`self` itself if the value is no member."""
+        place = bisect_right(self._starts, value) - 1
+        if place < 0 or value > self.ranges[place][1]:
+            return self
+        lo, hi = self.ranges[place]
+        parts = [part for part in ((lo, value - 1), (value + 1, hi)) if part[0] <= part[1]]
+        return Domain((*self.ranges[:place], *parts, *self.ranges[place + 1 :]))
+
     def image(self, factor: int, offset: int) -> Domain:
         """{factor * v + offset}. Unless the factor is ±1, this lists every value."""
         if factor == 1 and len(self.ranges) == 1:

@@ -19,7 +19,7 @@ def risky_arguments(node: Expr) -> list[tuple[Expr, Domain]]:
     elif node.op == "pow":
         limits = [(node.args[1], domain_of(node.args[1]).within(0, node.args[1].hi))]
     else:
-        limits = [(node.args[1], domain_of(node.args[1]) - Domain.between(0, 0))]
+        limits = [(node.args[1], domain_of(node.args[1]).without(0))]
     return [(argument, safe) for argument, safe in limits if safe.size < domain_of(argument).size]
 
 

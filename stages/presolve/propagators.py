@@ -170,7 +170,7 @@ def _comparison(node: Expr, domains: Domains) -> Finding:
     if node.op == "ne":
         if unary and rest_lo % terms[0][1] == 0:
             x, value = terms[0][0], -rest_lo // terms[0][1]
-            domains.narrow(x, domains.of(x) - Domain.between(value, value))
+            domains.narrow(x, domains.of(x).without(value))
         return unary
     lo, hi = _LIMITS[node.op]
     linear = Linear(terms, None if lo is None else lo - rest_hi, None if hi is None else hi - rest_lo)
@@ -231,7 +231,7 @@ def _permutation(node: Expr, domains: Domains) -> Finding:
         _index_into(xs, len(xs), domains)
     if node.op == "circuit":
         for place, x in enumerate(node.args[0]):
-            domains.keep(x, domains.values(x) - Domain.between(place, place))
+            domains.keep(x, domains.values(x).without(place))
     return Filter(node, _prune_different)
 
 

@@ -53,10 +53,11 @@ def _paired(*arrays: Sequence[Any]) -> list[tuple[Any, ...]]:
 
 
 def _table(items: Exprs, cells: Sequence[int]) -> Expr:
-    return call("table", (items, _tuples((cells, len(items)))))
+    rows = _tuples((cells, len(items)))
+    return make("table", (items, rows)) if type(rows) is Table and cells else call("table", (items, rows))
 
 
-@node_cache(16)  # many calls have the same long one
+@node_cache(256)  # many calls have the same one
 def _tuples(shaped: tuple[Sequence[int], int]) -> Any:
     cells, width = shaped
     numbers = integers(cells)

@@ -20,6 +20,8 @@ def test_common_values_are_those_of_sets(spread):
         assert domain.size == len(own)
         assert domain.meets(Domain.of(others[0])) == bool(own & others[0])
         assert set(domain.among(map(Domain.of, others))) == own & set().union(*others)
+        value = rng.choice([*own, *others[0], 0])
+        assert domain.without(value) == Domain.of(own - {value})
 
 
 @pytest.mark.parametrize("count", [5, 500], ids=["by search", "by look-up"])
