@@ -74,7 +74,8 @@ class Safener:
             conditions.append(defined)
             return total
 
-        total = make(node.op, mapped_args(node, total_operand, leaves=False))
+        args = mapped_args(node, total_operand, leaves=False)
+        total = node if args == node.args else make(node.op, args)
         for argument, safe in risky_arguments(total) if node.op in PARTIAL else ():
             if not safe.size:
                 return const(0), FALSE

@@ -1,7 +1,5 @@
 """min, max, abs, div, mod and pow, as guarded linear constraints."""
 
-import numpy as np
-
 from stages.catalogue.context import Context, can_list
 from stages.catalogue.entry import decomposes
 from stages.catalogue.lookups import picked_values
@@ -66,9 +64,7 @@ def _attained_by_order_literals(at: Context, result: Expr, items: Exprs, sign: i
         return False
     values = domain_of(result).values + (sign < 0)
     columns = [sign * at.at_least_each(item, values) for item in items]
-    literals = np.column_stack(columns)
-    heads = -sign * at.at_least_each(result, values)
-    at.model.clauses.add_ragged(literals.ravel(), np.full(len(values), len(items)), at.origin, heads)
+    at.model.clauses.add_columns((-sign * at.at_least_each(result, values), *columns), at.origin)
     return True
 
 

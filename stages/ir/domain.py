@@ -184,7 +184,7 @@ class Domain:
 
     def without(self, value: int) -> Domain:
         """`self` itself if the value is no member."""
-        place = bisect_right(self._starts, value) - 1
+        place = bisect_right(self.ranges, (value, self.hi)) - 1
         if place < 0 or value > self.ranges[place][1]:
             return self
         lo, hi = self.ranges[place]

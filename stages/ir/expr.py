@@ -18,7 +18,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from stages.ir.arrays import SAFE, Array, integers, magnitude
-from stages.ir.bounds import of_any, of_element
+from stages.ir.bounds import of_any, part_reached
 from stages.ir.domain import Domain
 from stages.ir.operators import OPERATORS
 from stages.ir.store import Store, clear_node_caches, node_cache
@@ -139,7 +139,11 @@ class ConstantArray(Sequence[Expr]):
 
     @cached_property
     def span(self) -> tuple[int, int]:
-        return int(self.numbers.min()), int(self.numbers.max())
+        return self.span_of(slice(None))
+
+    def span_of(self, part: slice) -> tuple[int, int]:
+        numbers = self.numbers[part]
+        return numbers.item(numbers.argmin()), numbers.item(numbers.argmax())
 
 
 _CONSTANT_ARRAYS: WeakValueDictionary[Hashable, ConstantArray] = WeakValueDictionary()
@@ -223,7 +227,9 @@ def _lookup(node: Expr, items: Exprs, shape: tuple[int, ...], indices: tuple[Exp
     for index in indices:
         contains, depth = contains | index.contains, max(depth, index.depth)
     node.contains, node.depth = contains | OPERATORS["element"].bit, depth + 1
-    node.lo, node.hi = (0, 1) if node.boolean else of_element(items, shape, indices, span)
+    if part := not node.boolean and part_reached(len(items), shape, indices):
+        span = items.span_of(part) if type(items) is ConstantArray else of_any(items[part])
+    node.lo, node.hi = span
     return _NODES["element"].recent.setdefault(node.args, _NODES["element"].retired.get(node.args, node))
 
 
@@ -232,17 +238,18 @@ class _Summary(NamedTuple):
     contains: int
     depth: int
     boolean: bool
-    span: tuple[int, int] | None
+    span: tuple[int, int]
 
 
 @node_cache(256)
 def _summary_of(items: Exprs) -> _Summary:
     items = items if type(items) is ConstantArray else array_of(items)
     if type(items) is ConstantArray:
-        return _Summary(items, 0, 0, not len(items), items.span if len(items) else None)
+        return _Summary(items, 0, 0, not len(items), items.span if len(items) else (0, 1))
     contains = reduce(or_, set(map(attrgetter("contains"), items)))
     boolean = all(map(attrgetter("boolean"), items))
-    return _Summary(items, contains, max(map(attrgetter("depth"), items)), boolean, of_any(items))
+    span = (0, 1) if boolean else of_any(items)
+    return _Summary(items, contains, max(map(attrgetter("depth"), items)), boolean, span)
 
 
 def is_truth(node: Expr) -> bool:

@@ -162,13 +162,18 @@ def instantiated(
     template: Expr, leaves: dict[Expr, Expr], build: Callable[[str, tuple[Any, ...]], Expr] = make
 ) -> Expr:
     """The template with these nodes replaced."""
-    if template.depth == 1 and template not in leaves and OPERATORS[template.op].plain:
-        return build(template.op, tuple(map(leaves.get, template.args, template.args)))
-    known = leaves.copy()
-    for node in nodes_under([template], HAS_VARIABLE):
-        if node.args and node not in known:
-            known[node] = build(node.op, mapped_args(node, lambda operand: known.get(operand, operand)))
-    return known.get(template, template)
+    return _instance(leaves.copy(), build, template)
+
+
+def _instance(known: dict[Expr, Expr], build: Callable[[str, tuple[Any, ...]], Expr], node: Expr) -> Expr:
+    if node in known or not (node.args and node.contains & HAS_VARIABLE):
+        return known.get(node, node)
+    if OPERATORS[node.op].plain:
+        args = tuple([known.get(operand) or _instance(known, build, operand) for operand in node.args])
+    else:
+        args = mapped_args(node, lambda operand: _instance(known, build, operand))
+    known[node] = build(node.op, args)
+    return known[node]
 
 
 def _leaves(kind: str, column: list[int], variables: Variables, simplify: bool) -> Sequence[Expr]:

@@ -15,7 +15,10 @@ PARTIAL_BITS = mask(*PARTIAL)
 def risky_arguments(node: Expr) -> list[tuple[Expr, Domain]]:
     """The arguments of a partial function that can leave it undefined, each with its safe values."""
     if node.op == "element":
-        limits = [(index, domain_of(index).within(0, n - 1)) for n, index in zip(*node.args[1:], strict=True)]
+        outside = [
+            (index, n) for n, index in zip(*node.args[1:], strict=True) if index.lo < 0 or index.hi >= n
+        ]
+        limits = [(index, domain_of(index).within(0, n - 1)) for index, n in outside]
     elif node.op == "pow":
         limits = [(node.args[1], domain_of(node.args[1]).within(0, node.args[1].hi))]
     else:

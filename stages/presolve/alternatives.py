@@ -45,4 +45,5 @@ def _allowed(node: Expr, x: Var) -> Domain:
         return allowed
     if node is FALSE:
         return EMPTY
-    return Domain.of(node.args[1] if node.op == "member" else [node.args[1].lo])
+    listed = node.args[1]
+    return Domain.of(listed) if node.op == "member" else Domain.between(listed.lo, listed.lo)
