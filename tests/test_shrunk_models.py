@@ -144,3 +144,12 @@ def test_presolve_keeps_the_variable_that_makes_a_function_defined(function, rou
             {},
         )
     )
+
+
+@pytest.mark.parametrize("function", ["[5, 3, 9, 1, 7, 2, 8][x + y]", "2 ** (x + y)"])
+@pytest.mark.parametrize("comparison", ["==", "<=", ">="])
+@pytest.mark.parametrize("tuning", [{}, {"shaped_values": 2}])
+def test_a_lookup_at_a_sum_that_another_constraint_narrows(function, comparison, tuning):
+    constraints = [f"{function} {comparison} r", "max(x + y, z) + z <= 4"]
+    model = {"variables": {"x": "0..3", "y": "0..3", "z": "0..1", "r": "1..8"}, "constraints": constraints}
+    check(Trial(model, "solved", "cnf", {}, None, tuning))

@@ -6,7 +6,7 @@ from math import prod
 import numpy as np
 
 from stages.catalogue.context import Context, can_list, size_of
-from stages.catalogue.entry import decomposes
+from stages.catalogue.entry import decomposes, is_spoken_for
 from stages.flat.room import Size
 from stages.ir.algebra import element
 from stages.ir.arrays import SAFE, Array, product, scaled
@@ -121,6 +121,34 @@ def by_lines(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr | 
 
 
 @decomposes("element", "clauses")
+def by_few_cases(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr | None:
+    """A few constants get the clauses of `by_supports` with no table, which would take longer to set up.
+
+        [i = j] → [r = Aⱼ];  [r = v] → ∨ [i = j], over the j with Aⱼ = v
+
+    Size: a clause for each item, and one for each value if there are over two. Propagation: forward checking.
+    """
+    is_few = (
+        type(items) is ConstantArray and len(shape) == 1 and size_of(indices[0]) < at.tuning.shaped_values
+    )
+    is_ours = at.settings.table_encoding == "auto" and not is_spoken_for("table", at.settings)
+    if not (is_few and is_ours and at.polarity == BOTH):
+        return None
+    places, picks = at.listed(indices[0])
+    cells = [items[place].lo for place in places]
+    result = _listed_result(at, Domain.of(cells), may_be_given=True)
+    supports = {value: [-literal] for value, literal in zip(*at.listed(result), strict=True)}
+    at.expect(Size(literals=3 * len(cells) + len(supports)))
+    for picked, cell in zip(picks, cells, strict=True):
+        clause = supports.get(cell, [ALWAYS])
+        at.model.clauses.add((-picked, -clause[0]), at.origin)
+        clause.append(picked)
+    for clause in supports.values() if len(supports) > 2 else ():
+        at.model.clauses.add(clause, at.origin)
+    return result
+
+
+@decomposes("element", "clauses")
 def by_supports(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr | None:
     """For constants: the result has only the values that occur, and is tied to the index by a table.
 
@@ -144,8 +172,8 @@ def by_supports(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr
         at.writes_both_sides()
     else:
         at.expect(Size(literals=2 * len(rows)))
-        picked = np.array(at.listed(indices[0])[1])
-        limits = rows[:, 1] + (at.polarity == POSITIVE)
-        reaches = at.at_least_each(result, limits)
-        at.model.clauses.add_columns((-picked, -reaches if at.polarity == POSITIVE else reaches), at.origin)
+        places, picked = at.listed(indices[0])
+        reaches = at.at_least_each(result, items.numbers[places.values] + (at.polarity == POSITIVE))
+        sides = -reaches if at.polarity == POSITIVE else reaches
+        at.model.clauses.add_columns((-np.array(picked), sides), at.origin)
     return result

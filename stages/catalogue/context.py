@@ -161,7 +161,10 @@ class Context:
         return factor * variable.number
 
     def listed(self, node: Expr) -> tuple[Domain, Sequence[int]]:
-        """The node's values, and [node == v] for each. Check `can_list` first."""
+        """The node's values, and [node == v] for each. Check `can_list` first.
+
+        They may be fewer than `domain_of` gives, since a node that gets a variable is kept to its range.
+        """
         if type(node) is Var:
             return node.domain, self.literals.each_value(node.number, node.domain)
         if node.lo == node.hi:

@@ -19,6 +19,7 @@ from stages.ir.algebra import (
 )
 from stages.ir.arrays import offsets_of, owners_of
 from stages.ir.bounds import Bounds, of_any
+from stages.ir.domain import Domain
 from stages.ir.errors import BadInput
 from stages.ir.expr import Expr, Exprs, is_truth, make
 from stages.ir.linear_form import domain_of
@@ -167,3 +168,37 @@ def before_the_greatest(at: Context, xs: Exprs) -> Expr:
     """
     greatest = maximum(xs)
     return total(accumulate([x < greatest for x in xs[:-1]], Expr.__and__))
+
+
+def _first_that_fails(at: Context, conditions: Exprs) -> Expr | None:
+    """Some condition does fail. Of two, the first is the index already."""
+    if len(conditions) < 3:
+        return None
+    index = at.new_result(Domain.between(0, len(conditions) - 1))
+    for place, holds in enumerate(conditions):
+        at.require((ne(index, place) | ~holds) & ((index <= place) | holds))
+    return index
+
+
+@decomposes("argmin", "linear")
+def at_the_least(at: Context, xs: Exprs) -> Expr | None:
+    """The index is a variable, so that a test of it is one literal, and no sum.
+
+        [r = k] → xₖ ≤ m;  [r > k] → xₖ > m, with m = min(X)
+
+    Size: one `min`, and n comparisons. Propagation: checking.
+    """
+    least = minimum(xs)
+    return _first_that_fails(at, [x > least for x in xs])
+
+
+@decomposes("argmax", "linear")
+def at_the_greatest(at: Context, xs: Exprs) -> Expr | None:
+    """The mirror image of `at_the_least`.
+
+        [r = k] → xₖ ≥ m;  [r > k] → xₖ < m, with m = max(X)
+
+    Size: one `max`, and n comparisons. Propagation: checking.
+    """
+    greatest = maximum(xs)
+    return _first_that_fails(at, [x < greatest for x in xs])

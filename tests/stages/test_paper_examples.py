@@ -122,7 +122,7 @@ def test_linear_element_is_a_weighted_sum_of_value_literals():
 
 def test_element_of_constants_has_only_their_values():
     model = staged("decompose", {"i": "0..2", "r": "0..40"}, "[10, 20, 30][i] != r", can=SAT)
-    assert helpers_of(model)[0] == Domain.of([10, 20, 30])
+    assert [domain for domain in helpers_of(model) if not domain.boolean] == [Domain.of([10, 20, 30])]
 
 
 @pytest.mark.parametrize(

@@ -67,8 +67,10 @@ CASES = {
     "counting.values_in_use": [(2, "nvalue([a, b, c]) == r", {})],
     "counting.a_flag_for_each_value": [(2, "nvalue([a, b, c]) == r", {"tuning": Tuning(flagged_items=1)})],
     "counting.with_no_count": [(2, f"nvalue([a, b, c]) {limit}", {}) for limit in ("> 1", "<= 1", "== 3")],
-    "counting.before_the_least": [(2, "argmin([a, b, c]) == r", {})],
-    "counting.before_the_greatest": [(2, "argmax([a, b, c]) == r", {})],
+    "counting.before_the_least": [(2, "argmin([a, b]) == r", {})],
+    "counting.before_the_greatest": [(2, "argmax([a, b]) == r", {})],
+    "counting.at_the_least": [(2, "argmin([a, b, c]) == r", {}), (2, "argmin([a, 1, b, a]) <= r", {})],
+    "counting.at_the_greatest": [(2, "argmax([a, b, c]) == r", {}), (2, "argmax([a, 1, b, a]) >= r", {})],
     "equality.pairwise_different": [
         (3, "alldifferent([a, b, c])", ANY_CONTEXT),
         (2, "alldifferent_except([a, b, c], [0])", ANY_CONTEXT),
@@ -104,8 +106,13 @@ CASES = {
         (4, "[0, 3, 4, 4, 1][a] >= r", SHAPED),
     ],
     "constant_lookups.by_lines": [(4, "[4, 1, 0, 0, 2][a] <= r", SHAPED | {"decomposed_for": MIP})],
-    "constant_lookups.by_supports": [
+    "constant_lookups.by_few_cases": [
         (4, "[3, 0, 3, 1, 4][a] == r", {}),
+        (3, "[3, 0, 7, 1][a] == b", {}),
+        (3, "[1, 0, 0, 1][a] == (b >= 2)", {}),
+    ],
+    "constant_lookups.by_supports": [
+        (4, "[3, 0, 3, 1, 4][a] == r", SHAPED),
         (2, "[[3, 0, 1], [1, 1, 4], [0, 3, 3]][a, b] == r", {}),
     ],
     "lookups.by_weighted_sum": [

@@ -1,6 +1,7 @@
 """Seeded random models in which a few small variables occur many times in each expression.
 
-Terms then cancel and merge, so an expression's bounds are often far wider than its values.
+Terms then cancel and merge, so an expression's bounds are often far wider than its values. In one model
+of three, a whole subexpression is shared instead, and one of its uses narrows it for the others.
 """
 
 from random import Random
@@ -13,6 +14,7 @@ _FUNCTIONS = [
     *["min({}, {})", "max({}, {}, {})", "ite(p, {}, {})", "ite({} < {}, {}, {})"],
     *["element([{}, {}, {}], {})", "element([2, -1, 0, 3], {})", "element([[1, 0], [2, 3]], {}, {})"],
     *["count([{}, {}], {})", "nvalue([{}, {}, {}])", "argmax([{}, {}])", "among([{}, {}], [0, 2])"],
+    *["argmin([{}, {}, {}])", "element([9, 4, 1, 0, 1, 4, 9], {})", "element([x, z, 1, y, p, 2, 0], {})"],
 ]
 _GLOBALS = [
     "alldifferent([{}, {}, {}])",
@@ -29,10 +31,37 @@ _GLOBALS = [
     "bin_packing([{}, {}], [1, 2], [{}, {}])",
     "member({}, [0, 2, 3])",
 ]
+_SHARED = [
+    *[
+        "(x + y)",
+        "(x + 2 * y)",
+        "(x + y + p)",
+        "(x - y + 2)",
+        "(2 * (x < y) + z)",
+        "((x + y) // 2)",
+        "(x * y)",
+    ],
+    *["max(x, y)", "abs(x - y)", "ite(p, x, y)", "count([x, y, z], 1)", "argmax([x, y, z])", "[2, 0, 4][x]"],
+]
+_LIMITS = ["max({}, z) + p <= 3", "min({}, z + 2) + p >= 3", "abs({} - 2) + p <= 1", "{} * (z + 1) + p <= 3"]
 
 
 def random_knot_model(seed):
     rng = Random(f"knots {seed}")
+    return _with_a_shared_part(rng) if rng.random() < 1 / 3 else _tangled(rng)
+
+
+def _with_a_shared_part(rng):
+    shared, form = rng.choice(_SHARED), rng.choice([*_FUNCTIONS, *_GLOBALS])
+    arguments = [shared, *rng.choices([shared, "x", "z", "1", "(z + p)"], k=form.count("{}") - 1)]
+    use = form.format(*rng.sample(arguments, len(arguments)))
+    truth = use if form in _GLOBALS else f"({use} {rng.choice(_COMPARISONS)} r)"
+    constraints = [rng.choice(["", "", "p or ", "p <-> "]) + truth, rng.choice(_LIMITS).format(shared)]
+    variables = dict.fromkeys("xyz", "0..2") | {"r": [0, 1, 2, 4], "p": "bool"}
+    return {"variables": variables, "constraints": rng.sample(constraints, 2)}
+
+
+def _tangled(rng):
     variables = {name: rng.choice(_DOMAINS) for name in "xyz"} | {"p": "bool"}
     forms = ["{}", "p or {}", "p or {}", "p <-> {}", "{} -> p"]
     constraints = [rng.choice(forms).format(_truth(rng, 2)) for _ in range(rng.choice([0, 1, 1, 2]))]
