@@ -5,6 +5,7 @@ import sys
 
 UNNEEDED = {"typer", "rich", "pysat", "pindakaas", "z3", "pyscipopt", "convert.solving", "convert.api"}
 UNNEEDED |= {"convert.answers.decoding", "formats.model_json.infix", "formats.model_json.bulk", "numpy.ma"}
+UNNEEDED |= {"stages.catalogue.resources"}
 PROGRAM = "import sys; from convert.cli.app import run; print(run(sys.argv[1:]), *sys.modules)"
 
 
