@@ -153,3 +153,13 @@ def test_a_lookup_at_a_sum_that_another_constraint_narrows(function, comparison,
     constraints = [f"{function} {comparison} r", "max(x + y, z) + z <= 4"]
     model = {"variables": {"x": "0..3", "y": "0..3", "z": "0..1", "r": "1..8"}, "constraints": constraints}
     check(Trial(model, "solved", "cnf", {}, None, tuning))
+
+
+@pytest.mark.parametrize("comparison", ["==", "!=", "<="])
+def test_a_short_lookup_of_constants_past_64_bits(comparison):
+    lookups = f"[{2**70}, 3, {-(2**65)}, 3][x] {comparison} [3, {2**70}, 5][y]"
+    check(
+        Trial(
+            {"variables": {"x": "0..3", "y": "0..2"}, "constraints": [lookups]}, "solved", "cnf", {}, None, {}
+        )
+    )

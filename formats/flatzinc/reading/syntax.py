@@ -157,7 +157,9 @@ class _Parser:
         if not (head and name.isidentifier()):
             raise BadInput(f"cannot read the item {quoted(' '.join(statement[:200].split()))}", _IF_MINIZINC)
         if name in self.values:
-            raise BadInput(f"{quoted(name)} is declared twice")
+            other = self.values[name]  # plain variables are read first, wherever they stand
+            second = max(line, other.line) if type(other) is Unknown else line
+            raise error_at(second, f"{quoted(name)} is declared twice")
         length, is_variable, declared = self.heads.get(head) or self._head(head)
         if assigned:
             value = self.values.of(assigned.strip())

@@ -183,6 +183,11 @@ def test_a_mistake_in_a_run_is_named_by_its_line(item, message):
     assert f"line 302: {message}" in refusal(colouring(50, item), "fzn")
 
 
+@pytest.mark.parametrize("first", ["var 1..3: x :: output_var;", "int: x = 2;", "var 1..3: x;"])
+def test_the_second_declaration_of_a_name_is_the_one_refused(first):
+    assert "line 2: `x` is declared twice" in refusal(f"{first}\nvar bool: x;\nsolve satisfy;", "fzn")
+
+
 @pytest.mark.parametrize("weights", ["[1,2,3]", "[x0,1]", "[]", "three", "7"])
 def test_wrong_weights_in_a_run_are_named_by_their_line(weights):
     calls = [f"constraint int_lin_le({own},[x0,x1],3);" for own in [weights] * 9 + ["[1,2]", "two"] * 9]
