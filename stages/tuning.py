@@ -58,6 +58,7 @@ class Tuning(NamedTuple):
         30  # of a permutation or a `no_overlap`, up to which a MIP may have a literal for each pair
     )
     queued_tasks: int = 5  # with fewer, what a task waits for is too little to bound it
+    indexed_items: int = 3  # from which `argmin` and `argmax` get a variable. Of two, it is one comparison.
     result_values: int = 256  # the user's variable serves as the result of a lookup if it is no wider
     result_holes: int = 256  # past which the result of `ite`, `min` or `max` has its whole range
     shaped_values: int = 16  # of an index, from which a table pays, or that its constants rise or are convex

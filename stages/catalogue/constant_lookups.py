@@ -163,15 +163,15 @@ def by_supports(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr
         return None
     picks = np.meshgrid(*(domain_of(index).values for index in indices), indexing="ij")
     cells = items.numbers[np.ravel_multi_index(picks, shape)]
-    rows = np.stack((*picks, cells), axis=-1).reshape(-1, len(shape) + 1)
-    values = Domain.of(set(rows[:, -1].tolist()))
+    values = Domain.of(cells.ravel().tolist())
     # The table is an equality, so a limit on one side only cannot serve as its result.
     result = _listed_result(at, values, may_be_given=at.polarity == BOTH or len(shape) == 1)
     if at.polarity == BOTH or len(shape) > 1:
+        rows = np.stack((*picks, cells), axis=-1).reshape(-1, len(shape) + 1)
         at.require(make("table", ((*indices, result), Table(rows))))
         at.writes_both_sides()
     else:
-        at.expect(Size(literals=2 * len(rows)))
+        at.expect(Size(literals=2 * cells.size))
         places, picked = at.listed(indices[0])
         reaches = at.at_least_each(result, items.numbers[places.values] + (at.polarity == POSITIVE))
         sides = -reaches if at.polarity == POSITIVE else reaches

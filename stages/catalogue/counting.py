@@ -171,8 +171,8 @@ def before_the_greatest(at: Context, xs: Exprs) -> Expr:
 
 
 def _first_that_fails(at: Context, conditions: Exprs) -> Expr | None:
-    """Some condition does fail. Of two, the first is the index already."""
-    if len(conditions) < 3:
+    """Some condition does fail."""
+    if len(conditions) < at.tuning.indexed_items:
         return None
     index = at.new_result(Domain.between(0, len(conditions) - 1))
     for place, holds in enumerate(conditions):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from stages.ir.errors import LimitExceeded
@@ -100,13 +100,20 @@ def of_ite(condition: Bounded, a: Bounded, b: Bounded) -> Bounds:
     return a.lo if a.lo < b.lo else b.lo, a.hi if a.hi > b.hi else b.hi
 
 
-def of_element(items: Sequence[Bounded], shape: Sequence[int], indices: Sequence[Bounded]) -> Bounds:
-    return of_any(items[part_reached(len(items), shape, indices) or slice(None)])
+def of_element(
+    items: Sequence[Bounded],
+    shape: Sequence[int],
+    indices: Sequence[Bounded],
+    span: Bounds | None = None,
+    span_of: Callable[[slice], Bounds] | None = None,
+) -> Bounds:
+    """`span` is that of all the items. It saves a pass if the index reaches nearly all of a long array.
 
-
-def part_reached(length: int, shape: Sequence[int], indices: Sequence[Bounded]) -> slice | None:
-    """The items that a lookup can pick. None stands for all, and for nearly all of a long array."""
-    first, end = max(indices[0].lo, 0), min(indices[0].hi + 1, length)
-    missed = length - (end - first)
-    is_part = len(shape) == 1 and first < end and missed > (2 if length > 18 else 0)
-    return slice(first, end) if is_part else None
+    `span_of` gives that of a part, for constants that have no nodes.
+    """
+    first, end = (max(indices[0].lo, 0), max(indices[0].hi + 1, 0)) if len(shape) == 1 else (0, len(items))
+    missed = first + max(len(items) - end, 0)
+    if span and (not missed or (missed <= 2 and len(items) > 18)):
+        return span
+    part = slice(first, end) if first < min(end, len(items)) else slice(None)
+    return span_of(part) if span_of else of_any(items[part])

@@ -18,7 +18,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from stages.ir.arrays import SAFE, Array, integers, magnitude
-from stages.ir.bounds import of_any, part_reached
+from stages.ir.bounds import of_any, of_element
 from stages.ir.domain import Domain
 from stages.ir.operators import OPERATORS
 from stages.ir.store import Store, clear_node_caches, node_cache
@@ -227,9 +227,8 @@ def _lookup(node: Expr, items: Exprs, shape: tuple[int, ...], indices: tuple[Exp
     for index in indices:
         contains, depth = contains | index.contains, max(depth, index.depth)
     node.contains, node.depth = contains | OPERATORS["element"].bit, depth + 1
-    if part := not node.boolean and part_reached(len(items), shape, indices):
-        span = items.span_of(part) if type(items) is ConstantArray else of_any(items[part])
-    node.lo, node.hi = span
+    span_of = items.span_of if type(items) is ConstantArray else None
+    node.lo, node.hi = (0, 1) if node.boolean else of_element(items, shape, indices, span, span_of)
     return _NODES["element"].recent.setdefault(node.args, _NODES["element"].retired.get(node.args, node))
 
 
@@ -238,18 +237,17 @@ class _Summary(NamedTuple):
     contains: int
     depth: int
     boolean: bool
-    span: tuple[int, int]
+    span: tuple[int, int] | None
 
 
 @node_cache(256)
 def _summary_of(items: Exprs) -> _Summary:
     items = items if type(items) is ConstantArray else array_of(items)
     if type(items) is ConstantArray:
-        return _Summary(items, 0, 0, not len(items), items.span if len(items) else (0, 1))
+        return _Summary(items, 0, 0, not len(items), items.span if len(items) else None)
     contains = reduce(or_, set(map(attrgetter("contains"), items)))
     boolean = all(map(attrgetter("boolean"), items))
-    span = (0, 1) if boolean else of_any(items)
-    return _Summary(items, contains, max(map(attrgetter("depth"), items)), boolean, span)
+    return _Summary(items, contains, max(map(attrgetter("depth"), items)), boolean, of_any(items))
 
 
 def is_truth(node: Expr) -> bool:

@@ -168,11 +168,7 @@ def instantiated(
 def _instance(known: dict[Expr, Expr], build: Callable[[str, tuple[Any, ...]], Expr], node: Expr) -> Expr:
     if node in known or not (node.args and node.contains & HAS_VARIABLE):
         return known.get(node, node)
-    if OPERATORS[node.op].plain:
-        args = tuple([known.get(operand) or _instance(known, build, operand) for operand in node.args])
-    else:
-        args = mapped_args(node, lambda operand: _instance(known, build, operand))
-    known[node] = build(node.op, args)
+    known[node] = build(node.op, mapped_args(node, lambda operand: _instance(known, build, operand)))
     return known[node]
 
 

@@ -21,6 +21,7 @@ SORTED = {"tuning": Tuning(most_time_cells=0, task_pairs=0, pairs_per_task=0)}
 SHAPED = {"tuning": Tuning(shaped_values=2)}
 FOLDED = {"tuning": Tuning(unfolded_values=2), "decomposed_for": MIP}
 QUEUED = {"tuning": Tuning(queued_tasks=3), "decomposed_for": MIP}
+AS_A_SUM = {"tuning": Tuning(indexed_items=4)}
 ABC = ["a", "b", "c"]
 ROWS = "[[0, 0, 1], [0, 1, 2], [1, 1, 1], [1, 2, 0], [2, 0, 0], [2, 1, 2], [2, 2, 0], [0, 2, 2]]"
 STARRED = [[0, "*", 1], [1, 1, "*"], ["*", 2, 0], [2, 0, 2]]
@@ -67,8 +68,8 @@ CASES = {
     "counting.values_in_use": [(2, "nvalue([a, b, c]) == r", {})],
     "counting.a_flag_for_each_value": [(2, "nvalue([a, b, c]) == r", {"tuning": Tuning(flagged_items=1)})],
     "counting.with_no_count": [(2, f"nvalue([a, b, c]) {limit}", {}) for limit in ("> 1", "<= 1", "== 3")],
-    "counting.before_the_least": [(2, "argmin([a, b]) == r", {})],
-    "counting.before_the_greatest": [(2, "argmax([a, b]) == r", {})],
+    "counting.before_the_least": [(2, "argmin([a, b, c]) == r", AS_A_SUM)],
+    "counting.before_the_greatest": [(2, "argmax([a, b, c]) == r", AS_A_SUM)],
     "counting.at_the_least": [(2, "argmin([a, b, c]) == r", {}), (2, "argmin([a, 1, b, a]) <= r", {})],
     "counting.at_the_greatest": [(2, "argmax([a, b, c]) == r", {}), (2, "argmax([a, 1, b, a]) >= r", {})],
     "equality.pairwise_different": [
