@@ -23,6 +23,7 @@ _COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
 _AT_THE_END = 1 << 39  # a place after every statement
 _TYPED = 10**12  # a number of more digits than this was computed, in doubles
 _NOISE = Fraction(1, 10**14)  # the relative error of a few operations on doubles
+_CHAINED_NOISE = 100 * _NOISE  # and of many
 
 # Functions whose result is one of their operands: the call on integers, and the places of the floats in it.
 # The first place is the result's.
@@ -127,6 +128,12 @@ class _Scaler:
                 weights[term] = weights.get(term, 0) + weight
             else:
                 right -= weight * self._number(term)
+        if not (weights or self.exact) and any(
+            map(_is_computed, map(self._number, [*written, *terms, side]))
+        ):
+            # MiniZinc fixed these floats from each other, in doubles, so they agree only so far.
+            sizes = [abs(weight * self._number(term)) for weight, term in zip(numbers, terms, strict=True)]
+            right *= abs(right) > max(sizes, default=0) * _CHAINED_NOISE
         return {term: weight for term, weight in weights.items() if weight}, right
 
     def _scale(self, item: Any) -> int:
@@ -219,7 +226,7 @@ class _Scaler:
         """MiniZinc computes bounds in doubles, and their noise must not cut off the extreme values."""
         if bounds.lo is None or bounds.hi is None:
             return
-        noise = max(Fraction(1), -bounds.lo, bounds.hi) * _NOISE * 100
+        noise = max(Fraction(1), -bounds.lo, bounds.hi) * _CHAINED_NOISE
         lo, hi = bounds.lo - noise * _is_computed(bounds.lo), bounds.hi + noise * _is_computed(bounds.hi)
         if bounds.lo == bounds.hi:
             lo = hi = self._number(bounds.lo)

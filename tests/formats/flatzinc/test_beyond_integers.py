@@ -57,6 +57,22 @@ def test_a_table_of_decimals_and_a_bound_with_noise():
     assert meaning(text, "fzn") == {(1,): TENTH, (2,): 8 * TENTH}
 
 
+@pytest.mark.parametrize(
+    ("call", "holds"),
+    [
+        ("lin_eq([1.0, -0.989041095890411], [0.9809119909926817, 0.9917808219178083], -0.0)", True),
+        ("lin_eq([1.0, -0.989041095890411], [0.9809119919926817, 0.9917808219178083], -0.0)", False),
+        ("times(0.9917808219178083, 0.989041095890411, 0.9809119909926817)", True),
+        ("lin_lt([1.0, -0.989041095890411], [0.9809119909926817, 0.9917808219178083], 0.0)", False),
+        ("times(1.00000001, 1.00000001, 1.00000002)", False),
+    ],
+)
+def test_floats_that_minizinc_has_fixed_agree_as_far_as_doubles_can(call, holds):
+    assert (
+        bool(meaning(f"var 0..1: a :: output_var; constraint float_{call}; solve satisfy;", "fzn")) == holds
+    )
+
+
 def test_a_float_that_integers_only_bound_is_refused():
     assert "`f` is a continuous" in refusal(f"{TWO} constraint float_le(f, fa); solve maximize f;", "fzn")
 
