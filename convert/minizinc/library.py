@@ -118,9 +118,11 @@ _OWN = {
 
 _MATRIX = "card(index_set_2of2(x)), min(index_set_1of2(x)), min(index_set_2of2(x))"
 _PLACE = "(i - min(index_set_1of2(x))) * card(index_set_2of2(x)) + j - min(index_set_2of2(x)) + 1"
-# Sets stay sets. MiniZinc's `nosets.mzn` drops the constraint in `var bool: b = x in s; constraint b`.
+# Sets stay sets, also in a model that includes `nosets.mzn`: MiniZinc's own drops the constraint in
+# `var bool: b = x in s; constraint b`.
 # `set_symdiff` is defined because 2.6 finds no bounds for its result.
 _REDEFINITIONS = {
+    "nosets.mzn": "% Set variables become Booleans when the FlatZinc is read.\n",
     "redefinitions.mzn": """
 function var set of int: set_symdiff(var set of int: x, var set of int: y) = (x diff y) union (y diff x);
 predicate cp_convert_show_int(N: output_number, N: column, X: cells);

@@ -128,6 +128,14 @@ def test_reified_globals_stay_whole(tmp_path):
     assert our_solutions(model) == wanted
 
 
+def test_a_model_may_include_nosets(tmp_path):
+    path = tmp_path / "sets.mzn"
+    path.write_text(
+        'include "nosets.mzn"; var 1..3: x; var set of 1..2: s; var bool: b = x in s; constraint b;'
+    )
+    assert len(meaning_of(read_minizinc(str(path), []))) == 4
+
+
 def test_each_file_of_the_library_replaces_one_of_minizincs():
     folders = subprocess.run(["minizinc", "--config-dirs"], capture_output=True, text=True, check=True)
     standard = f"{json.loads(folders.stdout)['mznStdlibDir']}/std"
