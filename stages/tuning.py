@@ -42,6 +42,9 @@ class Tuning(NamedTuple):
 
     # Decompositions.
     product_cases: int = 10_000  # pairs of factors up to which a product goes case by case, not by bits
+    cornered_values: int = (
+        128  # of each factor, up to which those cases are bounds. Wider ones may want bits.
+    )
     factor_values_as_rows: int = 16  # the same for PB, by the narrower factor alone
     listed_products_as_rows: int = 16  # pairs up to which its result has only the products that occur
     split_rates: int = 32  # that a lookup may have, for a MIP to split the amount that it multiplies
@@ -107,6 +110,10 @@ class Tuning(NamedTuple):
     different_used_as_rows: int = 100
     equal_used_as_clauses: int = 32  # the same for `x = y`; past this, comparing bits is far smaller
     equal_used_as_rows: int = 16
+    # For a MIP, an equation of three variables becomes a flow if one has at most `step_values`.
+    step_values: int = 8
+    triple_selectors: int = 50_000  # for the whole model
+    links_per_charge: int = 4  # a term is linked to a fixed charge if so many like it would fit its row
     shared_sum_values: int = 1000  # the widest sum that gets one counter for all its bounds
     # So many rows that start with so many like terms are added up from each other, if that leaves no more
     # than one in `nested_saving` of their terms, and about twice that share of their clauses.
@@ -142,6 +149,9 @@ class Tuning(NamedTuple):
     model_budget: int = 3_000_000  # clauses, shared between the rows of three terms and more
     small_row: int = 2000  # so few clauses are never worth saving by a weaker encoding
     strength_factor: int = 4  # full propagation is worth this many times the clauses
+    equality_factor: int = (
+        10  # a tree only bounds an equation, so a long one may take so many times its adders
+    )
     value_pairs: int = 2_000_000  # that are looked at for one partial sum, before it is given up
     product_literals: int = 40  # from which at-most-one takes the product encoding
 

@@ -1,17 +1,23 @@
-"""mul: as a lookup, case by case, or by bits. A square has a form of its own for MIP."""
+"""mul: as a lookup, by bounds, case by case, or by bits. A square has a form of its own for MIP."""
 
 from functools import lru_cache
 from itertools import pairwise
+from math import prod
+
+import numpy as np
 
 from stages.catalogue.context import Context, size_of
 from stages.catalogue.entry import decomposes
 from stages.flat.integers import bit_layout
 from stages.flat.room import Size
 from stages.ir.algebra import absolute, all_of, eq, implies, ite, total, weighted
+from stages.ir.arrays import SAFE, Array
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, Exprs, const, make
 from stages.ir.linear_form import domain_of, linear_form, view_of
+from stages.ir.variables import ALWAYS
 from stages.nested.enumeration import as_lookup
+from stages.nested.polarity import NEGATIVE, POSITIVE
 from stages.settings import Settings
 
 
@@ -92,6 +98,46 @@ def result_values(a: Domain, b: Domain, settings: Settings) -> Domain:
     # Not `bounds.of_mul`, which would take two factors with the same domain for a square.
     corners = [u * v for u in (a.lo, a.hi) for v in (b.lo, b.hi)]
     return Domain.between(min(corners), max(corners))
+
+
+@decomposes("mul", "clauses")
+def by_corners(at: Context, a: Expr, b: Expr) -> Expr | None:
+    """Where no factor is negative, bounds on both are bounds on the product.
+
+        [a ≥ u] ∧ [b ≥ v] → [r ≥ u × v];  [a ≤ u] ∧ [b ≤ v] → [r ≤ u × v]
+
+    A pair is left out if one beside it says the same, as all do whose product is past the result's range.
+
+    Size: up to 2d² clauses. Propagation: forward checking; bounds consistent for an inequality.
+    """
+    sizes, tuning = (size_of(a), size_of(b)), at.tuning
+    fits = min(sizes) > 2 and max(sizes) <= tuning.cornered_values and prod(sizes) <= tuning.product_cases
+    is_wide = at.given_result and size_of(at.given_result) > max(prod(sizes), tuning.result_values)
+    if not fits or is_wide or min(a.lo, b.lo) < 0 or a.hi * b.hi >= SAFE:
+        return None
+    at.expect(Size(literals=6 * prod(sizes)))
+    a, b = at.variable_for(a), at.variable_for(b)
+    result = at.result(_products(domain_of(a), domain_of(b)))
+    if at.polarity != POSITIVE:
+        _bound_by_corners(at, a, b, result, 1)
+    if at.polarity != NEGATIVE:
+        _bound_by_corners(at, a, b, result, -1)
+    return result
+
+
+def _bound_by_corners(at: Context, a: Expr, b: Expr, result: Expr, sign: int) -> None:
+    """From below, or with a sign of -1 from above."""
+
+    def reaches(x: Expr, values: Array) -> Array:
+        return sign * at.at_least_each(x, values + (sign < 0))
+
+    us, vs = domain_of(a).values[::sign], domain_of(b).values[::sign]
+    reached = reaches(result, np.outer(us, vs).ravel()).reshape(len(us), -1)
+    is_new = reached != ALWAYS
+    is_new[1:] &= reached[1:] != reached[:-1]
+    is_new[:, 1:] &= reached[:, 1:] != reached[:, :-1]
+    i, j = is_new.nonzero()
+    at.model.clauses.add_columns((-reaches(a, us)[i], -reaches(b, vs)[j], reached[is_new]), at.origin)
 
 
 @decomposes("mul", "clauses", "linear")

@@ -39,7 +39,11 @@ class Chooser:
         return np.where(rows.has_bits, bit_adders.estimate(rows), literals + strong).astype(np.int64)
 
     def _budgets(self, rows: SumRows) -> Array:
-        budgets: Array = np.maximum(self.budget, 2 * bit_adders.estimate(rows))
+        adders = bit_adders.estimate(rows)
+        for_equations = np.maximum(self.tuning.small_row, self.tuning.equality_factor * adders)
+        is_equation = rows.equal & (rows.lengths > 3) & ~rows.is_boolean
+        shares = np.where(is_equation, np.minimum(for_equations, self.budget), self.budget)
+        budgets: Array = np.maximum(shares, 2 * adders)
         return budgets
 
     def encode(self, rows: SumRows) -> Patterns:

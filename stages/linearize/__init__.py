@@ -1,8 +1,8 @@
 """Leave only equalities and inequalities.
 
 For MIP and pseudo-Boolean targets that takes big-M rows for guards, a row for each clause, and
-rows that tie `[x == v]` and `[x >= v]` to x. For SAT, guards, clauses and literals all stay, and
-rows come to share their sums.
+rows that tie `[x == v]` and `[x >= v]` to x. For SAT, guards, clauses and literals all stay, a big M
+becomes a guard, and rows come to share their sums.
 """
 
 from dataclasses import replace
@@ -16,7 +16,6 @@ from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL, REIFIED, Rows
 from stages.linearize.categorical import tie_literals, tie_literals_separately
 from stages.linearize.disequalities import onto_values, split_disequalities
 from stages.linearize.exclusive_costs import regroup_cost
-from stages.linearize.picked_values import tie_picked_values
 from stages.settings import INDICATOR, Settings
 from stages.tuning import Tuning
 
@@ -27,11 +26,13 @@ def linearize(model: Model, settings: Settings) -> Model:
     _halve_reified(model)
     if settings.can.unit_propagation and settings.categorical:
         regroup_cost(model, as_ladders=settings.can.clauses)
+    if settings.can.only_clauses and settings.reformulates:
+        _find_guards(model, settings.tuning)
     if settings.can.only_clauses and settings.cse:
         _share_sums(model, settings.tuning)
     if settings.categorical:
         if settings.can.relaxation:
-            tie_picked_values(model, settings.tuning)
+            _tie_values(model, settings)
         onto_values(model, settings)
     else:
         tie_literals_separately(model)
@@ -41,9 +42,37 @@ def linearize(model: Model, settings: Settings) -> Model:
     normalize(model, settings.tuning)
     if not settings.can.clauses:
         if INDICATOR not in settings.keep:
-            guards_to_big_m(model, settings.tuning)
+            _drop_guards(model, settings)
         clauses_to_rows(model, settings.tuning)
     return model
+
+
+def _find_guards(model: Model, tuning: Tuning) -> None:
+    from stages.linearize.switches import switches_to_guards
+
+    normalize(model, tuning)
+    switches_to_guards(model, tuning)
+    normalize(model, tuning)
+
+
+def _tie_values(model: Model, settings: Settings) -> None:
+    from stages.linearize.picked_values import tie_picked_values
+    from stages.linearize.value_triples import tie_triples
+
+    normalize(model, settings.tuning)
+    if settings.reformulates:
+        tie_triples(model, settings.tuning)
+        normalize(model, settings.tuning)
+    tie_picked_values(model, settings.tuning)
+
+
+def _drop_guards(model: Model, settings: Settings) -> None:
+    guards_to_big_m(model, settings.tuning)
+    if settings.can.relaxation and settings.reformulates:
+        from stages.linearize.fixed_charges import link_to_charges
+
+        link_to_charges(model, settings.tuning)
+        guards_to_big_m(model, settings.tuning)
 
 
 def _share_sums(model: Model, tuning: Tuning) -> None:

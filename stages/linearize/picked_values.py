@@ -10,7 +10,6 @@ import numpy as np
 
 from stages.flat.exclusive import exclusive_groups
 from stages.flat.literals import Literals
-from stages.flat.normalize import normalize
 from stages.ir.arrays import Array, classes_of, owners_of, reduce_segments, stable_order, sum_segments
 from stages.ir.model import Model
 from stages.ir.rows import EQUAL, RowBlock
@@ -19,7 +18,7 @@ from stages.tuning import Tuning
 
 
 def tie_picked_values(model: Model, tuning: Tuning) -> None:
-    normalize(model, tuning)
+    """The rows are normal."""
     blocks, domains = model.encodings.all(), model.variables.table()
     has_literals = np.zeros(model.variables.end, dtype=bool)
     has_literals[blocks.numbers] = domains.size[domains.kinds[blocks.numbers]] <= tuning.literal_block_values

@@ -38,6 +38,10 @@ def presolve(model: Model, settings: Settings) -> Model:
         return model
     model, tuning = model.copy(), settings.tuning
     may_replace = not is_flat_anywhere(model)
+    if settings.reformulates and model.has_any("element"):
+        from stages.presolve.chained_lookups import join_lookups
+
+        join_lookups(model)
     if settings.decompositions == "auto" and settings.can.relaxation:
         from stages.presolve.same_index import add_up_lookups
 

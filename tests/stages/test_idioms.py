@@ -82,8 +82,7 @@ def test_flags_take_only_the_sides_that_are_needed(limit, expected):
 
 def test_multiples_of_one_product_share_it():
     model = staged("decompose", XYZ, "(3 * x) * y + z >= 4", "x * (y * 2) - z <= 13", can=SAT)
-    alone = unchecked("decompose", XYZ, "3 * (x * y) + z >= 4", "2 * (x * y) - z <= 13", can=SAT)
-    assert len(helpers_of(model)) == len(helpers_of(alone))
+    assert sum(not domain.boolean for domain in helpers_of(model)) == 1
 
 
 def test_a_square_is_found_under_a_switch():
@@ -249,3 +248,19 @@ def test_a_wide_table_that_no_diagram_shortens_takes_selectors_in_rows():
     ]
     model = unchecked("decompose", {"x": array(25, "0..3")}, {"table": ["x", rows]}, can=PB)
     assert (len(model.clauses), len(model.rows)) == (0, 1 + 25 * 4)
+
+
+@pytest.mark.parametrize("can", [SAT, PB, MIP])
+@pytest.mark.parametrize(
+    ("chained", "joined"),
+    [
+        ("[x, y, 1, 0][[3, 0, 1][i]]", "[0, x, y][i]"),
+        ("[x, y, 1, 0][4 - [1, 4, 3][i]]", "[0, x, y][i]"),
+        ("[2, 0, 1][[2, 1, 0][[1, 2, 0][i]]]", "[0, 2, 1][i]"),
+        ("[[x, 0], [1, y], [2, 2]][[1, 0, 2][i], j]", "[[1, y], [x, 0], [2, 2]][i, j]"),
+    ],
+)
+def test_a_lookup_at_a_looked_up_constant_is_one_lookup(chained, joined, can):
+    variables = dict.fromkeys("xyzi", "0..2") | {"j": "0..1"}
+    one, other = (staged("presolve", variables, f"{form} + x != z", can=can) for form in (chained, joined))
+    assert list(map(str, one.constraints)) == list(map(str, other.constraints))

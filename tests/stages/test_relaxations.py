@@ -259,3 +259,42 @@ def test_lookups_by_one_variable_add_up():
     model = unchecked("presolve", variables, rule.replace(">=", "=="), can=MIP)
     assert model.variables.domain(model.declared["i"].first).lo == 1
     assert relaxed_optimum(variables, [rule], "t", presolve=True) == 4
+
+
+@pytest.mark.parametrize(
+    ("rules", "charge"),
+    [
+        (["a + b + c + d + e <= 99 * p"], "p"),
+        (["a + b + c + d + e <= 4 * (1 - p)"], "(1 - p)"),
+        (["(a + b + c + d + e > 0) <= p"], "p"),
+        ([], "(a + b + c + d + e > 0)"),
+        (["load == a + b + c + d + e"], "(load > 0)"),
+        (["5 - load == a + b + c + d + e"], "(load < 5)"),
+    ],
+)
+def test_one_term_of_a_sum_costs_the_whole_fixed_charge(rules, charge):
+    variables, goal = dict.fromkeys("abcdep", "0..1") | {"load": "0..5"}, f"10 * {charge} - 6 * a"
+    staged("linearize", variables, *rules, objective={"minimize": goal}, can=MIP)
+    assert relaxed_optimum(variables, rules, goal) == 0
+
+
+def test_a_sum_that_nothing_pays_to_open_gets_no_links():
+    variables, rule = dict.fromkeys("abcdep", "0..1"), "a + b + c + d + e <= 5 * p"
+    for goal in ("a", "a - p"):
+        assert len(staged("linearize", variables, rule, objective={"minimize": goal}, can=MIP).rows) == 1
+
+
+@pytest.mark.parametrize(
+    ("step", "steps", "ends"),
+    [
+        ("m", [-1, 1], "0..4"),
+        ("m", [-1, 0, 1], "0..4"),
+        ("5 * m", "0..2", "0..14"),
+        ("2 * m", [-1, 0, 2], "1..5"),
+    ],
+)
+def test_a_short_equation_on_tested_values_has_its_convex_hull(step, steps, ends):
+    variables, rule = {"x": "0..4", "m": steps, "z": ends}, f"z == x + {step}"
+    goal = "-(x == 1) - (z == 3) - (z == 4)"
+    staged("linearize", variables, rule, objective={"minimize": goal}, can=MIP)
+    assert relaxed_optimum(variables, [rule], goal) == -1

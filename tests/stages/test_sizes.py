@@ -33,6 +33,15 @@ QUEENS = [f"alldifferent([{', '.join(f'q[{i}] + {step * i}' for i in range(12))}
         ({"q": array(12, "0..11")}, QUEENS, 1_472),
         ({"s": array(10, "0..9")}, ["circuit(s)"], 856),
         (dict.fromkeys("xyz", "0..1000000000"), ["x + y <= z"], 600),
+        ({"x": array(100, "bool"), "p": "bool"}, ["sum(x) <= 100 * p"], 100),
+        (dict.fromkeys("xy", "0..1000000") | {"p": "bool"}, ["x <= y + 1000000 * (1 - p)"], 100),
+        (
+            dict.fromkeys("xy", "0..1000000") | dict.fromkeys("pq", "bool"),
+            ["x <= y + 1000000 * (p + q)"],
+            100,
+        ),
+        (dict.fromkeys("xyz", "0..99"), ["x * y == z"], 2_000),
+        ({"x": array(7, "1..49")}, ["sum(x) == 175", "alldifferent(x)"], 6_000),
     ],
 )
 def test_clauses_stay_within_the_known_size(variables, constraints, most):

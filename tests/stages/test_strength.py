@@ -49,6 +49,9 @@ CASES = {
     "arithmetic.listed_powers": [(4, "(a - 2) ** 3 == r", NO_TABLES)],
     "arithmetic.listed_remainders": [(6, "a % 3 == r", NO_TABLES)],
     "arithmetic.listed_quotients": [(4, "-7 // (a + 2) + 3 == r", NO_TABLES)],
+    "products.by_corners": [
+        (3, f"{x} {op} r", NO_TABLES) for x in ("a * b", "(3 - a) * (b + 1)") for op in ("==", "<=", ">=")
+    ],
     "products.by_values": [(3, "(a - 1) * b == r", {})],
     "products.by_steps": [(2, f"{a} * b == r", {"decomposed_for": MIP}) for a in ("a", "(a - 1)", "(a - 3)")],
     "products.by_bits": [
@@ -261,6 +264,11 @@ def test_a_gate_of_an_adder_implies_every_literal_that_it_can(inputs):
             known |= {clause[0] for clause in left if len(clause) == 1}
         refuted = any(all(-literal in known for literal in clause) for clause in clauses)
         assert refuted if not possible else known == set.intersection(*possible)
+
+
+@pytest.mark.parametrize("limit", ["a * b <= r", "a * b >= r", "(3 - a) * (b + 1) >= r"])
+def test_a_limit_on_a_product_moves_every_bound(limit):
+    assert BOUNDS in measured(RULES["products.by_corners"], 3, limit, {})
 
 
 def test_the_levels_are_told_apart():

@@ -286,7 +286,52 @@ def _long_products(rng, names):
     return [f"{side} + p {relation} {rng.randint(0, 9)}" for side in sides], _weighted(rng, [f"{a} * {b}", d])
 
 
+def _big_ms(rng, names):
+    """With an M that may or may not be enough."""
+    a, b, c, d = names
+    switches = ["p", "1 - p", f"{c} > 1", f"{d} == 1", f"({c} == 0) + p"]
+    sums = [f"{a} - {b}", f"{a} + 2 * {b} - {c}", f"({a} > 0) + ({b} > 1) + ({c} < 2)"]
+    rooms = [
+        _weighted(rng, [f"{rng.choice([2, 4, 9])} * ({x})" for x in rng.sample(switches, k)]) for k in (1, 2)
+    ]
+    rows = [f"{rng.choice(sums)} {rng.choice(['<=', '>='])} {rng.randint(-1, 4)} + {room}" for room in rooms]
+    return rows, _weighted(rng, names)
+
+
+def _fixed_charges(rng, names):
+    a, b, c, d = names
+    terms = [rng.choice([x, f"({x} > 1)", f"({x} == 1)", f"(3 - {x})"]) for x in (a, b, c)]
+    charge = rng.choice(["p", "(1 - p)", f"({d} > 0)", f"({d} < 3)"])
+    rules = [f"{' + '.join(terms)} <= {rng.choice([2, 5, 12])} * {charge} + {rng.choice([0, 0, 0, 1])}"]
+    loads = [f"{rng.choice([d, f'3 - {d}'])} == ({a} > 1) + ({b} == 1) + ({c} < 1)"]
+    return rng.choice([rules, loads, rules + loads]), _weighted(rng, [f"3 * {charge}", *terms])
+
+
+def _steps(rng, names):
+    """An equation of three variables whose values are tested."""
+    a, b, c, d = names
+    step = rng.choice([b, "p", f"2 * {b}", f"3 * {b} - 2"])
+    rules = [f"{rng.choice([c, f'2 * {c}'])} == {a} {rng.choice('+-')} ({step})", f"{c} == 1 or {a} == {d}"]
+    rules += [rng.choice([f"alldifferent([4 * {a} + {b}, 4 * {d} + {c}, 5])", f"{a} != 2 or {d} != 1"])]
+    return rules, _weighted(rng, [f"{x} == {rng.randint(1, 2)}" for x in names])
+
+
+def _chained_lookups(rng, names):
+    a, b, c, d = names
+    inner = f"{_numbers(rng, 4, rng.choice([0, 0, -1]))}[{rng.choice([a, f'3 - {a}', f'{a} + p'])}]"
+    index = rng.choice([inner, inner, f"3 - {inner}", f"{_numbers(rng, 4)}[{inner}]"])
+    items = rng.choice([_numbers(rng, 4, -2), f"[{b}, {c}, 2, {d}]", f"[p, {b} > 1, {c} == 1, not p]"])
+    lookup = f"{items}[{index}]"
+    return [
+        f"{rng.choice([lookup, f'6 // {lookup}'])} {rng.choice(['<=', '==', '!='])} {d}"
+    ], f"{lookup} - {b}"
+
+
 _IDIOMS = [
+    _big_ms,
+    _fixed_charges,
+    _steps,
+    _chained_lookups,
     _long_products,
     _rates,
     _running_totals,

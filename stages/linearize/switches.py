@@ -1,0 +1,62 @@
+"""A big M that the model has spelled out becomes a guard again, for clauses.
+
+    x + 5 ≤ y + 100 (1 - p)    becomes    p → x + 5 ≤ y
+
+A switch is a literal without which its row holds in any case. As a term it would widen every partial sum, and
+put adders where a comparison will do. Several switches of a row together imply one new guard.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stages.flat.normalize import extremes
+from stages.ir.arrays import Array, offsets_of, sum_segments
+from stages.ir.domain_table import DomainTable
+from stages.ir.model import Model
+from stages.ir.rows import AT_MOST, RowBlock
+from stages.ir.variables import ALWAYS
+from stages.tuning import Tuning
+
+
+def switches_to_guards(model: Model, tuning: Tuning) -> None:
+    """The rows are normal."""
+    domains = model.variables.table()
+    rows = model.rows.take_out(lambda some: _is_switched(some, domains), tuning.batch_terms)
+    if len(rows):
+        model.rows.add_block(_guarded(model, rows, _switches(rows, domains)))
+
+
+def _switches(rows: RowBlock, domains: DomainTable) -> Array:
+    excess = extremes(rows, domains)[1] - rows.bounds
+    is_enough = np.abs(rows.weights) >= excess.repeat(rows.lengths)
+    found: Array = is_enough & domains.binary.take(domains.kinds.take(rows.variables))
+    return found
+
+
+def _is_switched(rows: RowBlock, domains: DomainTable) -> Array:
+    """A row of nothing but switches is a clause already, and one of two terms is as good as it is."""
+    chosen: Array = (rows.relations == AT_MOST) & (rows.lengths > 2)
+    if chosen.any():
+        some = rows.select(chosen)
+        counts = sum_segments(_switches(some, domains), some.lengths)
+        chosen[chosen] = (counts > 0) & (counts < some.lengths)
+    return chosen
+
+
+def _guarded(model: Model, rows: RowBlock, is_switch: Array) -> RowBlock:
+    counts, weights = sum_segments(is_switch, rows.lengths), rows.weights[is_switch]
+    literals = np.where(weights > 0, 1, -1).astype(np.int32) * rows.variables[is_switch]
+    guards, joint = literals[offsets_of(counts)[:-1]], (counts > 1) | (rows.guards != ALWAYS)
+    guards[joint] = model.variables.booleans(int(joint.sum()))
+    ends = counts[joint].cumsum()
+    others = np.insert(-literals[joint.repeat(counts)], ends, guards[joint])
+    model.clauses.add_ragged(others, counts[joint] + 1, rows.origins[joint], -rows.guards[joint])
+    return replace(
+        rows,
+        lengths=rows.lengths - counts,
+        variables=rows.variables[~is_switch],
+        weights=rows.weights[~is_switch],
+        bounds=rows.bounds - sum_segments(np.maximum(weights, 0), counts),
+        guards=guards,
+    )
