@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from stages.flat.normalize import extremes
-from stages.ir.arrays import Array, offsets_of, sum_segments
+from stages.ir.arrays import Array, offsets_of, reduce_segments, sum_segments
 from stages.ir.domain_table import DomainTable
 from stages.ir.model import Model
 from stages.ir.rows import AT_MOST, RowBlock
@@ -35,8 +35,9 @@ def _switches(rows: RowBlock, domains: DomainTable) -> Array:
 
 
 def _is_switched(rows: RowBlock, domains: DomainTable) -> Array:
-    """A row of nothing but switches is a clause already, and one of two terms is as good as it is."""
-    chosen: Array = (rows.relations == AT_MOST) & (rows.lengths > 2)
+    """A row of nothing but switches is a clause already."""
+    is_binary = domains.binary.take(domains.kinds.take(rows.variables))
+    chosen: Array = (rows.relations == AT_MOST) & reduce_segments(np.logical_or, is_binary, rows.lengths)
     if chosen.any():
         some = rows.select(chosen)
         counts = sum_segments(_switches(some, domains), some.lengths)

@@ -40,6 +40,7 @@ QUEENS = [f"alldifferent([{', '.join(f'q[{i}] + {step * i}' for i in range(12))}
             ["x <= y + 1000000 * (p + q)"],
             100,
         ),
+        ({"x": "0..1000000", "p": "bool"}, ["x <= 999999 * p"], 50),
         (dict.fromkeys("xyz", "0..99"), ["x * y == z"], 2_000),
         ({"x": array(7, "1..49")}, ["sum(x) == 175", "alldifferent(x)"], 6_000),
     ],
