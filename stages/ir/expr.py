@@ -24,6 +24,7 @@ from stages.ir.operators import OPERATORS
 from stages.ir.store import Store, clear_node_caches, node_cache
 
 HAS_VARIABLE = 1
+HAS_CHAINED_LOOKUP = 2  # one with a lookup in its index
 CONSTANT_LEAVES = ("const", "data")  # the second is a family's slot for constants
 
 
@@ -223,10 +224,11 @@ def make(op: str, args: tuple[Any, ...]) -> Expr:
 def _lookup(node: Expr, items: Exprs, shape: tuple[int, ...], indices: tuple[Expr, ...]) -> Expr:
     """The rest of `make` for an `element`. It takes no step for each item if their array was just seen."""
     items, contains, depth, node.boolean, span = _summary_of(items)
-    node.args = items, shape, indices
+    node.args, bit = (items, shape, indices), OPERATORS["element"].bit
     for index in indices:
-        contains, depth = contains | index.contains, max(depth, index.depth)
-    node.contains, node.depth = contains | OPERATORS["element"].bit, depth + 1
+        contains |= index.contains | (index.contains & bit and HAS_CHAINED_LOOKUP)
+        depth = max(depth, index.depth)
+    node.contains, node.depth = contains | bit, depth + 1
     span_of = items.span_of if type(items) is ConstantArray else None
     node.lo, node.hi = (0, 1) if node.boolean else of_element(items, shape, indices, span, span_of)
     return _NODES["element"].recent.setdefault(node.args, _NODES["element"].retired.get(node.args, node))

@@ -24,24 +24,29 @@ def switches_to_guards(model: Model, tuning: Tuning) -> None:
     domains = model.variables.table()
     rows = model.rows.take_out(lambda some: _is_switched(some, domains), tuning.batch_terms)
     if len(rows):
-        model.rows.add_block(_guarded(model, rows, _switches(rows, domains)))
+        model.rows.add_block(_guarded(model, rows, _is_binary(rows, domains) & _is_decisive(rows, domains)))
 
 
-def _switches(rows: RowBlock, domains: DomainTable) -> Array:
+def _is_binary(rows: RowBlock, domains: DomainTable) -> Array:
+    return domains.binary.take(domains.kinds.take(rows.variables))
+
+
+def _is_decisive(rows: RowBlock, domains: DomainTable) -> Array:
+    """For each term, whether its row holds as soon as it is below its greatest value."""
     excess = extremes(rows, domains)[1] - rows.bounds
-    is_enough = np.abs(rows.weights) >= excess.repeat(rows.lengths)
-    found: Array = is_enough & domains.binary.take(domains.kinds.take(rows.variables))
+    found: Array = np.abs(rows.weights) >= excess.repeat(rows.lengths)
     return found
 
 
 def _is_switched(rows: RowBlock, domains: DomainTable) -> Array:
-    """A row of nothing but switches is a clause already."""
-    is_binary = domains.binary.take(domains.kinds.take(rows.variables))
-    chosen: Array = (rows.relations == AT_MOST) & reduce_segments(np.logical_or, is_binary, rows.lengths)
+    """A row in which every term is decisive is a clause already."""
+    chosen: Array = reduce_segments(np.logical_or, _is_binary(rows, domains), rows.lengths)
+    chosen &= rows.relations == AT_MOST
     if chosen.any():
         some = rows.select(chosen)
-        counts = sum_segments(_switches(some, domains), some.lengths)
-        chosen[chosen] = (counts > 0) & (counts < some.lengths)
+        decisive = _is_decisive(some, domains)
+        has_switch = reduce_segments(np.logical_or, decisive & _is_binary(some, domains), some.lengths)
+        chosen[chosen] = has_switch & ~reduce_segments(np.logical_and, decisive, some.lengths)
     return chosen
 
 

@@ -11,30 +11,20 @@ import numpy as np
 
 from stages.ir.algebra import element, simplified
 from stages.ir.arrays import Array, distinct, scaled
-from stages.ir.expr import ConstantArray, Expr
+from stages.ir.expr import HAS_CHAINED_LOOKUP, ConstantArray, Expr
 from stages.ir.linear_form import domain_of, linear_form
 from stages.ir.model import Model
-from stages.ir.operators import mask
-from stages.ir.walks import nodes_under
 from stages.nested.rewrite import rewrite_all
 
-_ELEMENT = mask("element")
 _MOST_REPEATS = 2  # of an item, on average. With more, the variable between the two spares cases.
 
 
 def join_lookups(model: Model) -> None:
-    if any(_is_chained(node) for node in nodes_under(model.roots(), _ELEMENT) if node.op == "element"):
-        rewrite_all(model, _rebuilt, _ELEMENT, always="element")
-
-
-def _is_chained(lookup: Expr) -> bool:
-    return any(map(_looked_up, lookup.args[2]))
+    rewrite_all(model, _rebuilt, HAS_CHAINED_LOOKUP, always="element")
 
 
 def _looked_up(index: Expr) -> tuple[Array, Expr] | None:
     """For an index that is a lookup of constants: those constants, and what picks among them."""
-    if not index.contains & _ELEMENT:
-        return None
     terms, constant = linear_form(index)
     if len(terms) != 1:
         return None
