@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 
 from convert.minizinc.decompositions import DECOMPOSITIONS
+from convert.minizinc.graphs import graph_files
 
 # In a parameter list, a capital stands for one of these types.
 _TYPES = {
@@ -166,7 +167,7 @@ def library_files() -> Iterator[tuple[str, str]]:
         call = f"{own}({word}, states, card(symbols), array1d(next), start, final)"
         forms = zip(*[_both_forms(f"fzn_{name}", parameters, call) for name in names], strict=True)
         files[f"fzn_{stem}.mzn"], files[f"fzn_{stem}_reif.mzn"] = map("".join, forms)
-    for name, text in (files | DECOMPOSITIONS).items():
+    for name, text in (files | DECOMPOSITIONS | dict(graph_files())).items():
         yield name, re.sub(r"\b([A-Z]):", lambda found: f"{_TYPES[found[1]]}:", text.lstrip())
 
 

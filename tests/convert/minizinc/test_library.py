@@ -9,6 +9,7 @@ import subprocess
 import pytest
 
 from convert.minizinc.driver import read_minizinc
+from convert.minizinc.graphs import SHARED_FILE
 from convert.minizinc.library import library_files
 from stages.ir.walks import nodes_under
 from tests.support.imported import meaning_of
@@ -139,6 +140,6 @@ def test_a_model_may_include_nosets(tmp_path):
 def test_each_file_of_the_library_replaces_one_of_minizincs():
     folders = subprocess.run(["minizinc", "--config-dirs"], capture_output=True, text=True, check=True)
     standard = f"{json.loads(folders.stdout)['mznStdlibDir']}/std"
-    plain = [name for name, _ in library_files() if not name.endswith("_reif.mzn")]
+    plain = [name for name, _ in library_files() if not name.endswith(("_reif.mzn", SHARED_FILE))]
     # Since 2.8, MiniZinc writes `decreasing` as `increasing` of the reverse.
     assert [n for n in plain if not os.path.exists(f"{standard}/{n}") and "decreasing" not in n] == []
