@@ -114,6 +114,7 @@ class Tuning(NamedTuple):
     step_values: int = 8
     triple_selectors: int = 50_000  # for the whole model
     links_per_charge: int = 4  # a term is linked to a fixed charge if so many like it would fit its row
+    charge_links: int = 100_000  # for the whole model
     shared_sum_values: int = 1000  # the widest sum that gets one counter for all its bounds
     # So many rows that start with so many like terms are added up from each other, if that leaves no more
     # than one in `nested_saving` of their terms, and about twice that share of their clauses.
