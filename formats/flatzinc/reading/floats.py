@@ -72,6 +72,12 @@ def _without_noise(number: Fraction, size: Fraction) -> Fraction:
     return number
 
 
+def _is_drift(gap: Fraction, weights: list[Fraction], values: list[Fraction]) -> bool:
+    """Whether fixed floats miss their row only because MiniZinc computed them from each other, in doubles."""
+    size = max([abs(weight * value) for weight, value in zip(weights, values, strict=True)], default=0)
+    return abs(gap) <= size * _CHAINED_NOISE and any(map(_is_computed, weights + values))
+
+
 class _Scaler:
     def __init__(self, items: Items, exact: bool) -> None:
         self.items, self.exact = items, exact
@@ -128,12 +134,8 @@ class _Scaler:
                 weights[term] = weights.get(term, 0) + weight
             else:
                 right -= weight * self._number(term)
-        if not (weights or self.exact) and any(
-            map(_is_computed, map(self._number, [*written, *terms, side]))
-        ):
-            # MiniZinc fixed these floats from each other, in doubles, so they agree only so far.
-            sizes = [abs(weight * self._number(term)) for weight, term in zip(numbers, terms, strict=True)]
-            right *= abs(right) > max(sizes, default=0) * _CHAINED_NOISE
+        if not (weights or self.exact) and _is_drift(right, numbers, list(map(self._number, terms))):
+            right = Fraction(0)
         return {term: weight for term, weight in weights.items() if weight}, right
 
     def _scale(self, item: Any) -> int:

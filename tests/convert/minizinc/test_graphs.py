@@ -1,5 +1,6 @@
 """Our library's trees, paths and connected subgraphs, against their definitions in plain Python."""
 
+import shutil
 from itertools import compress, product
 
 import pytest
@@ -70,3 +71,22 @@ def test_each_has_just_its_solutions(sizes, sure, tmp_path):
     for place, (call, meaning) in enumerate(MEANINGS.items()):
         shown = {(s["root"], s["sink"], *s["chosen"]) for s in found if s["shown"] == place}
         assert shown == wanted(meaning, sure) != set(), call
+
+
+@pytest.mark.skipif(not shutil.which("minizinc"), reason="needs MiniZinc")
+def test_the_relaxation_of_a_tree_pays_for_the_bridge_between_its_terminals(tmp_path):
+    """Two triangles. With depths alone, a fraction of the far one's cycle would do."""
+    highspy = pytest.importorskip("highspy")
+    (tmp_path / "steiner.mzn").write_text("""include "steiner.mzn";
+        array[1..6] of var bool: ns; array[1..7] of var bool: es; var 0..99: cost;
+        constraint ns[1] /\\\\ ns[6];
+        array[int] of int: weights = [1, 1, 1, 50, 1, 1, 1];
+        constraint steiner(6, 7, [1, 2, 3, 3, 4, 5, 6], [2, 3, 1, 4, 5, 6, 4], weights, ns, es, cost);
+        solve minimize cost;""")
+    cv.load(tmp_path / "steiner.mzn").write(tmp_path / "steiner.lp")
+    solver = highspy.Highs()
+    for option, value in {"output_flag": False, "solve_relaxation": True}.items():
+        solver.setOptionValue(option, value)
+    solver.readModel(str(tmp_path / "steiner.lp"))
+    solver.run()
+    assert solver.getObjectiveValue() == pytest.approx(52)
