@@ -79,7 +79,7 @@ def test_the_relaxation_of_a_tree_pays_for_the_bridge_between_its_terminals(tmp_
     highspy = pytest.importorskip("highspy")
     (tmp_path / "steiner.mzn").write_text("""include "steiner.mzn";
         array[1..6] of var bool: ns; array[1..7] of var bool: es; var 0..99: cost;
-        constraint ns[1] /\\\\ ns[6];
+        constraint ns[1]; constraint ns[6];
         array[int] of int: weights = [1, 1, 1, 50, 1, 1, 1];
         constraint steiner(6, 7, [1, 2, 3, 3, 4, 5, 6], [2, 3, 1, 4, 5, 6, 4], weights, ns, es, cost);
         solve minimize cost;""")
