@@ -147,7 +147,7 @@ def _clausal(model: Model, settings: Settings) -> Iterator[Offence]:
     uncounted = (np.abs(rows.weights) != 1) | ~domains.binary[domains.kinds[np.abs(rows.variables)]]
     plain[np.repeat(np.arange(len(rows)), rows.lengths)[uncounted]] = False
     yield from _rows_where(model, ~plain, "a row is not yet clauses")
-    if model.cost is not None and not domains.binary[domains.kinds[model.cost.variables]].all():
+    if model.cost is not None and not domains.is_binary(model.cost.variables).all():
         yield OBJECTIVE, "the cost is not yet over literals"
 
 

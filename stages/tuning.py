@@ -42,9 +42,7 @@ class Tuning(NamedTuple):
 
     # Decompositions.
     product_cases: int = 10_000  # pairs of factors up to which a product goes case by case, not by bits
-    cornered_values: int = (
-        128  # of each factor, up to which those cases are bounds. Wider ones may want bits.
-    )
+    cornered_values: int = 128  # of each factor, up to which those cases are bounds on the product
     factor_values_as_rows: int = 16  # the same for PB, by the narrower factor alone
     listed_products_as_rows: int = 16  # pairs up to which its result has only the products that occur
     split_rates: int = 32  # that a lookup may have, for a MIP to split the amount that it multiplies
@@ -150,9 +148,7 @@ class Tuning(NamedTuple):
     model_budget: int = 3_000_000  # clauses, shared between the rows of three terms and more
     small_row: int = 2000  # so few clauses are never worth saving by a weaker encoding
     strength_factor: int = 4  # full propagation is worth this many times the clauses
-    equality_factor: int = (
-        10  # a tree only bounds an equation, so a long one may take so many times its adders
-    )
+    equality_factor: int = 10  # the same for a long equation, whose tree propagates only bounds
     value_pairs: int = 2_000_000  # that are looked at for one partial sum, before it is given up
     product_literals: int = 40  # from which at-most-one takes the product encoding
 

@@ -70,6 +70,6 @@ def _encode(members: RowBlock, counts: Array, forms: Forms, chooser: Chooser, se
 
 def _is_cardinality(model: Model, rows: RowBlock) -> Array:
     domains = model.variables.table()
-    counted = (np.abs(rows.weights) == 1) & domains.binary[domains.kinds[rows.variables]]
+    counted = (np.abs(rows.weights) == 1) & domains.is_binary(rows.variables)
     result: Array = reduce_segments(np.logical_and, counted, rows.lengths) & (rows.guards == ALWAYS)
     return result & (rows.lengths > 2)

@@ -25,7 +25,7 @@ def exclusive_groups(model: Model) -> Groups:
         limits = (rows.relations == AT_MOST) | (rows.relations == EQUAL)
         limits &= (rows.bounds == 1) & (rows.guards == ALWAYS)
         if limits.any():
-            units = (rows.weights == 1) & domains.binary.take(domains.kinds.take(rows.variables))
+            units = (rows.weights == 1) & domains.is_binary(rows.variables)
             limits &= sum_segments(units, rows.lengths) == rows.lengths
         return rows.select(limits)
 

@@ -100,7 +100,7 @@ class Literals:
             return firsts
         domains, lacking = self.variables.table(), distinct(numbers[firsts == 0])
         if not equals:  # a 0/1 variable is its own literal
-            lacking = lacking[~domains.binary[domains.kinds[lacking]]]
+            lacking = lacking[~domains.is_binary(lacking)]
         lengths = domains.size[domains.kinds[lacking]] - (not equals)
         first = self.variables.add(BOOL, sum(lengths.tolist()))
         self.encodings.put(lacking, **{block: first + offsets_of(lengths.astype(np.int64))[:-1]})
@@ -123,7 +123,7 @@ class Literals:
         return literals
 
     def _steps_from(self, numbers: Array, domains: DomainTable) -> Array:
-        firsts, wider = numbers.copy(), ~domains.binary[domains.kinds[numbers]]
+        firsts, wider = numbers.copy(), ~domains.is_binary(numbers)
         if wider.any():
             firsts[wider] = self.firsts(numbers[wider], False)
         return firsts

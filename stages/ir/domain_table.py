@@ -46,6 +46,9 @@ class DomainTable(NamedTuple):
             _Holes(domains),
         )
 
+    def is_binary(self, numbers: Array) -> Array:
+        return self.binary.take(self.kinds.take(numbers))
+
     def reach(self, numbers: Array) -> Array:
         """The greatest absolute value of each variable."""
         found: Array = np.maximum(abs(self.lo), abs(self.hi)).take(self.kinds.take(numbers))

@@ -33,7 +33,7 @@ def regroup_cost(model: Model, as_ladders: bool) -> None:
         return
     variables, weights, constant = model.cost
     domains, sign = model.variables.table(), -1 if model.maximize else 1
-    if np.count_nonzero(domains.binary[domains.kinds[variables]]) < 2:
+    if np.count_nonzero(domains.is_binary(variables)) < 2:
         return
     group_of, whole = exclusive_groups(model)
     groups = group_of[variables]

@@ -34,7 +34,7 @@ class _Charges:
         self.model, self.domains = model, model.variables.table()
         # By number: that end, as -1 or 1, and the literal of not paying.
         self.ends, self.unpaid = np.zeros((2, model.variables.end), dtype=np.int32)
-        is_binary = self.domains.binary[self.domains.kinds[cost.variables]]
+        is_binary = self.domains.is_binary(cost.variables)
         self.ends[cost.variables] = np.where((cost.weights > 0) == model.maximize, 1, -1) * is_binary
         self.unpaid[cost.variables] = self.ends[cost.variables] * cost.variables
 
@@ -49,7 +49,7 @@ class _Charges:
 
     def pass_to_loads(self, rows: RowBlock) -> None:
         closers, _, _ = self._closing(rows)
-        held = (closers != 0) & ~self.domains.binary.take(self.domains.kinds.take(rows.variables))
+        held = (closers != 0) & ~self.domains.is_binary(rows.variables)
         self.unpaid[rows.variables[held]] = closers[held]
         self.ends[rows.variables[held]] = np.where(rows.weights[held] > 0, -1, 1)
 

@@ -24,11 +24,9 @@ def switches_to_guards(model: Model, tuning: Tuning) -> None:
     domains = model.variables.table()
     rows = model.rows.take_out(lambda some: _is_switched(some, domains), tuning.batch_terms)
     if len(rows):
-        model.rows.add_block(_guarded(model, rows, _is_binary(rows, domains) & _is_decisive(rows, domains)))
-
-
-def _is_binary(rows: RowBlock, domains: DomainTable) -> Array:
-    return domains.binary.take(domains.kinds.take(rows.variables))
+        model.rows.add_block(
+            _guarded(model, rows, domains.is_binary(rows.variables) & _is_decisive(rows, domains))
+        )
 
 
 def _is_decisive(rows: RowBlock, domains: DomainTable) -> Array:
@@ -40,12 +38,14 @@ def _is_decisive(rows: RowBlock, domains: DomainTable) -> Array:
 
 def _is_switched(rows: RowBlock, domains: DomainTable) -> Array:
     """A row in which every term is decisive is a clause already."""
-    chosen: Array = reduce_segments(np.logical_or, _is_binary(rows, domains), rows.lengths)
+    chosen: Array = reduce_segments(np.logical_or, domains.is_binary(rows.variables), rows.lengths)
     chosen &= rows.relations == AT_MOST
     if chosen.any():
         some = rows.select(chosen)
         decisive = _is_decisive(some, domains)
-        has_switch = reduce_segments(np.logical_or, decisive & _is_binary(some, domains), some.lengths)
+        has_switch = reduce_segments(
+            np.logical_or, decisive & domains.is_binary(some.variables), some.lengths
+        )
         chosen[chosen] = has_switch & ~reduce_segments(np.logical_and, decisive, some.lengths)
     return chosen
 
