@@ -10,6 +10,7 @@ from typing import NamedTuple
 class Tuning(NamedTuple):
     # Families. With fewer members, the fixed cost of each array operation outweighs what it saves.
     family_members: int = 40
+    family_pairs: int = 20  # of one global's items, from which they join a family and get no nodes
     gathered_depth: int = 6  # lone constraints are searched for a common shape up to this depth
     gathered_leaves: int = 200  # and this size
     gathered_terms: int = 200  # the comparisons in a sum of so many terms are searched too

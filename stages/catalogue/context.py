@@ -14,12 +14,13 @@ from stages.catalogue.uses import Uses
 from stages.flat.literals import Literals
 from stages.flat.pattern import Pattern
 from stages.flat.room import Size, reserve
-from stages.ir.algebra import eq, iff
+from stages.ir.algebra import all_of, eq, iff
 from stages.ir.arrays import Array, integers, scaled
 from stages.ir.domain import BOOL, Domain
-from stages.ir.expr import TRUE, Expr, Exprs, Var
+from stages.ir.expr import HAS_VARIABLE, TRUE, Expr, Exprs, Var
 from stages.ir.linear_form import LISTABLE, domain_of, is_switched, view_of
 from stages.ir.model import Model
+from stages.ir.operators import CORE, mask
 from stages.ir.rows import RowBlock
 from stages.ir.variables import ALWAYS, NEVER
 from stages.nested.polarity import BOTH
@@ -35,6 +36,19 @@ class Affine(NamedTuple):
     offsets: Array
 
 
+class PairList(NamedTuple):
+    """Pair k is of the items at the places firsts[k] and seconds[k]. An item is a few expressions."""
+
+    items: Sequence[Exprs]
+    firsts: Array
+    seconds: Array
+    origin: int
+
+
+Relation = Callable[[Exprs, Exprs], Expr]  # between two items, in logic, comparisons and sums
+_NOT_CORE = ~(HAS_VARIABLE | mask(*CORE))
+
+
 class Context:
     def __init__(self, model: Model, settings: Settings) -> None:
         self.model, self.settings = model, settings
@@ -48,6 +62,7 @@ class Context:
         self.precedences = Precedences(model.constraints[:], model.variables, settings.tuning)
         self.uses = Uses([*model.constraints, model.objective or TRUE])
         self.cases = Cases()
+        self.pairs: dict[Relation, list[PairList]] = {}
         self.ranges = Ranges()  # within which the top-level comparisons keep their parts
         self.forecast = Forecast(model, settings)
         self.origin = 0
@@ -127,6 +142,15 @@ class Context:
         if node.boolean and value in (0, 1):
             return node if value else ~node
         return eq(node, value)
+
+    def pairwise(self, relation: Relation, items: Sequence[Exprs], firsts: Array, seconds: Array) -> Expr:
+        """The relation holds for each pair, as in a `PairList`. Many at top level wait to become a family."""
+        is_long = self._guard == ALWAYS and len(firsts) >= self.tuning.family_pairs
+        if is_long and not any(part.contains & _NOT_CORE for item in items for part in item):
+            self.pairs.setdefault(relation, []).append(PairList(items, firsts, seconds, self.origin))
+            return TRUE
+        pairs = zip(firsts.tolist(), seconds.tolist(), strict=True)
+        return all_of([relation(items[i], items[j]) for i, j in pairs])
 
     # What a rule is about to make, if that can be far more than its arguments.
 

@@ -2,6 +2,8 @@
 
 from itertools import combinations, pairwise
 
+import numpy as np
+
 from stages.catalogue.context import Context
 from stages.catalogue.counting import occurrences_of
 from stages.catalogue.entry import decomposes, entry
@@ -20,6 +22,7 @@ from stages.ir.algebra import (
     ne,
     total,
 )
+from stages.ir.arrays import Array
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const
 from stages.ir.linear_form import domain_of, view_of
 from stages.ir.operators import CONSTANTS, INTS
@@ -41,11 +44,25 @@ def pairwise_different(at: Context, xs: Exprs, exempt: Values = ()) -> Expr:
         xs = tuple([x if view_of(x) else at.variable_for(x) for x in xs])
     meetings = Meetings(xs, xs, extra=1)
     at.expect(differences(at, xs, meetings.count))
-    excused = {x: member(x, exempt) for x in xs}
-    pairs, domains = meetings.among(xs), {x: domain_of(x) for x in xs}
-    if any(domain.has_holes for domain in domains.values()):
-        pairs = [(x, y) for x, y in pairs if domains[x].meets(domains[y])]
-    return all_of([ne(x, y) | excused[x] for x, y in pairs])
+    items = [(x, member(x, exempt)) for x in xs]
+    return at.pairwise(_differ, items, *_with_common_values(xs, *meetings.arrays()))
+
+
+def _differ(a: Exprs, b: Exprs) -> Expr:
+    """Each has a value, and whether that is exempt."""
+    return ne(a[0], b[0]) | a[1]
+
+
+def _with_common_values(xs: Exprs, firsts: Array, seconds: Array) -> tuple[Array, Array]:
+    """Without the pairs whose values lie in each other's holes, as odd and even numbers do."""
+    domains = list(map(domain_of, xs))
+    has_holes = [domain.has_holes for domain in domains]
+    if sum(has_holes) < 2:
+        return firsts, seconds
+    apart = np.take(has_holes, firsts) & np.take(has_holes, seconds)
+    doubtful = zip(firsts[apart].tolist(), seconds[apart].tolist(), strict=True)
+    apart[apart] = [not domains[i].meets(domains[j]) for i, j in doubtful]
+    return firsts[~apart], seconds[~apart]
 
 
 @decomposes("alldifferent", "rows", positive=True)

@@ -1,16 +1,14 @@
 """The pairs of intervals that overlap. Any other pair of items or tasks needs no constraint."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
-from itertools import combinations
-from typing import TypeVar
+from functools import cache
 
 import numpy as np
 
 from stages.ir.arrays import Array, ranges_from
 from stages.ir.expr import Exprs
 
-_T = TypeVar("_T")
+_FEW = 30  # intervals, up to which all their pairs are listed only once
 
 
 class Meetings:
@@ -28,15 +26,15 @@ class Meetings:
 
     def arrays(self) -> tuple[Array, Array]:
         """Each (i, j) with i < j, ascending."""
+        if self.size <= _FEW and 2 * self.count == self.size * (self.size - 1):
+            return _all_pairs(self.size)
         order, later = np.array(self._order), np.array(self._later)
         a, b = order.repeat(later), order[ranges_from(np.arange(1, self.size + 1), later)]
-        i, j = np.minimum(a, b), np.maximum(a, b)
-        ascending = np.lexsort((j, i))
-        return i[ascending], j[ascending]
+        i, j = np.divmod(np.sort(np.minimum(a, b) * self.size + np.maximum(a, b)), self.size)
+        return i, j
 
-    def among(self, items: Sequence[_T]) -> Iterable[tuple[_T, _T]]:
-        """The same pairs, of items that stand for the intervals."""
-        if 2 * self.count == self.size * (self.size - 1):
-            return combinations(items, 2)
-        i, j = self.arrays()
-        return ((items[a], items[b]) for a, b in zip(i.tolist(), j.tolist(), strict=True))
+
+@cache
+def _all_pairs(count: int) -> tuple[Array, Array]:
+    i, j = np.triu_indices(count, 1)
+    return i, j

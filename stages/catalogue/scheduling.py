@@ -36,7 +36,12 @@ def _one_at_a_time(at: Context, tasks: list[Task]) -> Expr:
     meetings = meetings_of(tasks)
     at.expect_comparisons(2 * meetings.count, start_values(tasks), nodes_each=2)
     spans = [(task.start, task.end, ~task.present | (task.duration <= 0)) for task in tasks]
-    return all_of([any_of((a[1] <= b[0], b[1] <= a[0], a[2], b[2])) for a, b in meetings.among(spans)])
+    return at.pairwise(_spans_apart, spans, *meetings.arrays())
+
+
+def _spans_apart(a: Exprs, b: Exprs) -> Expr:
+    """Each has a start, an end, and whether it does not run."""
+    return any_of((a[1] <= b[0], b[1] <= a[0], a[2], b[2]))
 
 
 def _fit_together(tasks: list[Task], capacity: Expr) -> bool:
@@ -211,9 +216,12 @@ def apart_on_some_axis(at: Context, x: Exprs, y: Exprs, width: Exprs, height: Ex
     across, upward = Meetings(x, [box[1] for box in boxes]), Meetings(y, [box[3] for box in boxes])
     meetings = across if across.count <= upward.count else upward
     at.expect_comparisons(4 * meetings.count, typical_size((*x, *y)), nodes_each=1)
-    return all_of(
-        [any_of((a[1] <= b[0], b[1] <= a[0], a[3] <= b[2], b[3] <= a[2])) for a, b in meetings.among(boxes)]
-    )
+    return at.pairwise(_boxes_apart, boxes, *meetings.arrays())
+
+
+def _boxes_apart(a: Exprs, b: Exprs) -> Expr:
+    """Each has its left, right, lower and upper edge."""
+    return any_of((a[1] <= b[0], b[1] <= a[0], a[3] <= b[2], b[3] <= a[2]))
 
 
 @entry(

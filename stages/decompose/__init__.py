@@ -115,6 +115,10 @@ class _Decomposer:
         """Add all that has been waiting for others like it."""
         for family in self.context.cases.families():
             add_family(self.model, family, self.settings.tuning)
+        for relation, lists in self.context.pairs.items():
+            from stages.decompose.pairs import require_pairs
+
+            require_pairs(self.model, relation, lists, self.settings.tuning)
         self.context.stamp_patterns()
         if self.repeats:
             self.repeats.stamp_all()

@@ -166,7 +166,8 @@ class Domain:
             return False
         if max(self.hi - self.lo, other.hi - other.lo) < _MASKED:
             return bool(self._mask & self._members_in(other))
-        return (self & other).size > 0
+        few, many = (self, other) if len(self.ranges) <= len(other.ranges) else (other, self)
+        return any(many.rank(lo) < many.rank(hi + 1) for lo, hi in few.ranges)
 
     def among(self, others: Iterable[Domain]) -> Domain:
         """The members that one of the others has too."""
