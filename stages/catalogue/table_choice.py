@@ -33,7 +33,7 @@ def allowing(settings: Settings, domains: Domains, table: Table) -> Tuples:
     is_logic = pattern.sizes.count(2) >= settings.tuning.logic_columns
     if is_logic and not as_rows and table_encoding("implicates").encode(pattern, relation):
         return pattern
-    arcs = sum(len(layer.tails) for layer in relation.layers or ())
+    arcs = len(relation.diagram.tails) if relation.diagram else 0
     name = "diagram"
     if as_rows:
         name = "selectors" if len(rows) <= arcs else "flow"
@@ -57,7 +57,7 @@ def accepting_words(
 ) -> Tuples:
     pattern = Tuples(domains)
     relation = Relation(domains, settings.tuning, automaton=(transitions, start, accepting))
-    if relation.layers is None:
+    if relation.diagram is None:
         pattern.clause()
     elif not _as_asked(settings, pattern, relation):
         table_encoding("flow" if _wants_rows(settings) else "diagram").encode(pattern, relation)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.ir.arrays import Array, distinct, offsets_of, runs_of, stable_order
+from stages.ir.arrays import Array, distinct, offsets_of, reduce_segments, runs_of, stable_order
 from stages.ir.domain import Domain
 from stages.ir.table import Table
 from stages.nested.table_ranks import ANY, ranks_in
@@ -25,7 +25,34 @@ class Layer(NamedTuple):
     letters: Array  # of each value, by its rank
 
 
-def of_rows(ranks: Array, domains: tuple[Domain, ...], tuning: Tuning) -> list[Layer] | None:
+class Diagram(NamedTuple):
+    """The layers end to end, so that an encoding takes them all at once. Nodes and letters count on."""
+
+    tails: Array
+    labels: Array
+    heads: Array
+    letters: Array  # of each value of each column
+    widths: Array  # the nodes on each level. The first is the root's, and the last the terminal's.
+    alphabets: Array  # the letters of each layer
+
+
+def _joined(layers: list[Layer]) -> Diagram:
+    tails, labels, heads, letters = map(np.concatenate, zip(*layers, strict=True))
+    arcs, values = np.array([(len(layer.tails), len(layer.letters)) for layer in layers]).T
+    widths = np.append(1, reduce_segments(np.maximum, heads, arcs) + 1)
+    alphabets = reduce_segments(np.maximum, letters, values) + 1
+    nodes, firsts = offsets_of(widths), offsets_of(alphabets)[:-1]
+    return Diagram(
+        tails + nodes[:-2].repeat(arcs),
+        np.where(labels == ANY, ANY, labels + firsts.repeat(arcs)),
+        heads + nodes[1:-1].repeat(arcs),
+        letters + firsts.repeat(values),
+        widths,
+        alphabets,
+    )
+
+
+def of_rows(ranks: Array, domains: tuple[Domain, ...], tuning: Tuning) -> Diagram | None:
     """The tree of the rows' prefixes, reduced."""
     rows = ranks[np.lexsort(ranks.T[::-1])]
     branches = np.zeros(len(rows), dtype=bool)
@@ -65,7 +92,7 @@ def count_arcs(transitions: Table, start: int, bounds: list[tuple[int, int]]) ->
 
 def of_automaton(
     transitions: Table, start: int, accepting: Collection[int], domains: tuple[Domain, ...], tuning: Tuning
-) -> list[Layer] | None:
+) -> Diagram | None:
     """None if no word over the domains is accepted."""
     states, sources, symbols, targets, reached = _numbered(transitions, start)
 
@@ -89,7 +116,7 @@ def of_automaton(
     )
 
 
-def _reduced(layers: list[Layer], classes: Array, tuning: Tuning) -> list[Layer] | None:
+def _reduced(layers: list[Layer], classes: Array, tuning: Tuning) -> Diagram | None:
     """Bottom up, merge the nodes that have the same arcs, and drop those of class -1, which are dead."""
     result = []
     for place in reversed(range(len(layers))):
@@ -109,7 +136,7 @@ def _reduced(layers: list[Layer], classes: Array, tuning: Tuning) -> list[Layer]
         kept = np.repeat(leads, lengths)
         layer = Layer(np.repeat(merged, lengths)[kept], arcs[kept] // width - 1, arcs[kept] % width, letters)
         result.append(_with_fewer_letters(layer, tuning))
-    return result[::-1]
+    return _joined(result[::-1])
 
 
 def _with_fewer_letters(layer: Layer, tuning: Tuning) -> Layer:

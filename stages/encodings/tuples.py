@@ -7,15 +7,16 @@ from itertools import accumulate
 
 import numpy as np
 
-from stages.encodings.layers import Layer, of_automaton, of_rows
+from stages.encodings.layers import Diagram, of_automaton, of_rows
 from stages.flat.pattern import Pattern
-from stages.ir.arrays import Array
+from stages.ir.arrays import Array, stable_order
 from stages.ir.domain import Domain
-from stages.ir.rows import AT_MOST, EQUAL, RowBlock
+from stages.ir.rows import RowBlock
 from stages.ir.table import Table
 from stages.ir.variables import ALWAYS
-from stages.nested.table_ranks import ANY
 from stages.tuning import Tuning
+
+Owned = tuple[Array, Array]  # the owner of each literal, and the literals
 
 
 @dataclass(eq=False, repr=False)
@@ -29,8 +30,8 @@ class Relation:
     automaton: tuple[Table, int, Collection[int]] | None = None  # transitions, start and accepting states
 
     @cached_property
-    def layers(self) -> list[Layer] | None:
-        """As a reduced decision diagram. None for forbidden rows, and if no word is accepted."""
+    def diagram(self) -> Diagram | None:
+        """Reduced. None for forbidden rows, and if no word is accepted."""
         if self.automaton:
             return of_automaton(*self.automaton, self.domains, self.tuning)
         return None if self.allowed is None else of_rows(self.allowed, self.domains, self.tuning)
@@ -60,6 +61,9 @@ class Tuples(Pattern):
         first = self.firsts.item(column)
         return np.arange(first, first + self.sizes[column])
 
+    def all_values(self) -> Array:
+        return np.arange(2, 1 + self.inputs)
+
     def each_needs(self, heads: Array, owners: Array, literals: Array, unless: Array | None = None) -> None:
         """heads[k] → one of the literals whose owner is k."""
         if unless is not None:
@@ -69,40 +73,23 @@ class Tuples(Pattern):
                 (np.cumsum(~unless) - 1)[owners[wanted]],
                 literals[wanted],
             )
-        order = np.argsort(owners, kind="stable")
+        order = stable_order(owners)
         self.ragged(literals[order], np.bincount(owners, minlength=len(heads)), -heads)
 
-    def balance(self, count: int, owners: Array, literals: Array, weights: Array, relation: int) -> None:
-        """For each owner: Σ weight × literal against 0."""
-        order = np.argsort(owners, kind="stable")
-        lengths = np.bincount(owners, minlength=count)
-        self.rows.add_block(RowBlock.of(lengths, literals[order], weights[order], relation, 0, ALWAYS, 0))
+    def balance(self, relations: Array, plus: Owned, minus: Owned) -> None:
+        """For each owner a row: the sum of its literals in `plus`, against the sum of those in `minus`."""
+        owners, literals = map(np.concatenate, zip(plus, minus, strict=True))
+        order, lengths = stable_order(owners), np.bincount(owners, minlength=len(relations))
+        weights = np.where(order < len(plus[0]), 1, -1)
+        self.rows.add_block(RowBlock.of(lengths, literals[order], weights, relations, 0, ALWAYS, 0))
 
-    def sum_to_values(self, column: int, chosen: Array, labels: Array, letters: Array | None = None) -> None:
-        """[x = v] is the sum of the chosen literals with label v; if some label is a star, at least that.
-
-        With `letters`, a label is a letter, and stands for the sum over its values.
-        """
-        named, size = labels != ANY, self.sizes[column]
-        letters = np.arange(size) if letters is None else letters
-        owners = np.concatenate((labels[named], letters))
-        signs = np.repeat([1, -1], [int(named.sum()), size])
-        literals = np.concatenate((chosen[named], self.values(column)))
-        self.balance(int(letters.max()) + 1, owners, literals, signs, EQUAL if named.all() else AT_MOST)
-
-    def literals_of(self, column: int, letters: Array) -> Array:
-        """For each letter a literal, which holds just when the column has one of its values."""
-        values, is_shared = self.values(column), np.bincount(letters) > 1
-        if not is_shared.any():
-            return values
+    def literals_of(self, letters: Array, wanted: Array) -> Array:
+        """For each letter that a mask picks, a literal that holds just when one of its values does."""
+        values, is_shared = self.all_values(), (np.bincount(letters) > 1) & wanted
         literals = np.empty(len(is_shared), dtype=np.int64)
         literals[letters] = values
-        literals[is_shared] = self.fresh(int(is_shared.sum()))
-        self.each_needs(literals, letters, values, unless=~is_shared)
-        self.each(-values[is_shared[letters]], literals[letters[is_shared[letters]]])
+        if is_shared.any():
+            literals[is_shared] = self.fresh(int(is_shared.sum()))
+            self.each_needs(literals, letters, values, unless=~is_shared)
+            self.each(-values[is_shared[letters]], literals[letters[is_shared[letters]]])
         return literals
-
-
-def tells_apart(labels: Array) -> bool:
-    """Whether each label names one value that no other does, so that its value literal can select it."""
-    return bool(labels.min() != ANY and np.bincount(labels).max() == 1)
