@@ -15,6 +15,7 @@ from stages.ir.expr import FALSE, TRUE, Expr, Var, const, make, mapped_args
 from stages.ir.linear_form import domain_of
 from stages.ir.model import OBJECTIVE, Definition, Model
 from stages.ir.operators import PARTIAL
+from stages.nested.common_parts import name_common_parts
 from stages.nested.partial import PARTIAL_BITS, risky_arguments, with_argument
 from stages.nested.unsatisfiable import unsatisfiable
 from stages.settings import Settings
@@ -26,6 +27,8 @@ def safen(model: Model, settings: Settings) -> Model:
             return unsatisfiable(model, -first)
     model = model.copy()
     admit_families(model, settings.tuning)
+    if settings.cse:
+        name_common_parts(model, settings)
     safener = Safener(model)
     if model.shown is None:
         safener.pin_outputs()

@@ -18,6 +18,9 @@ class Tuning(NamedTuple):
     repeated_operands: int = 24  # and so many operands of a node
     repeated_top_operands: int = 100  # or of one at top level, for which no value is built
 
+    # A sum or a function that many others use gets a variable, if that leaves one in so many of their terms.
+    common_saving: int = 16
+
     # Presolve.
     presolve_rounds: int = 4  # each walks the whole model, and later ones seldom find anything
     # `x < y < x` on wide domains would creep on for ever. So propagation stops after this many runs

@@ -20,9 +20,9 @@ from stages.settings import Settings
 
 # The settings that a stage is the first to read. Once it has run, they cannot change.
 _READS = {
+    "safen": ("cse", "positive"),
     "presolve": ("presolve",),
-    "decompose": ("can", "keep", "keep_nested", "needs", "decompositions", "positive", "table_encoding"),
-    "flatten": ("cse",),
+    "decompose": ("can", "keep", "keep_nested", "needs", "decompositions", "table_encoding"),
     "linearize": ("categorical", "int_encoding"),
     "clausify": ("pb_encoding", "pb_library"),
 }

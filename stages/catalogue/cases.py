@@ -6,18 +6,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from stages.ir.algebra import any_of, eq, negation
+from stages.ir.algebra import any_of, negation
 from stages.ir.arrays import SAFE, Array, groups_of
 from stages.ir.expr import Expr, Exprs, Var
 from stages.ir.families import CONSTANT_LEAF, LITERAL, SLOT_FOR, Family, Slot, kind_of_variable
-from stages.nested.polarity import BOTH, POSITIVE
-
-
-def related(result: Expr, value: Expr, polarity: int) -> Expr:
-    """As much of `result == value` as the polarity needs."""
-    if polarity == BOTH:
-        return eq(result, value)
-    return result <= value if polarity == POSITIVE else result >= value
+from stages.nested.polarity import related
 
 
 def fits_a_column(node: Expr) -> bool:

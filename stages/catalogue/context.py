@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stages.catalogue.cases import Cases, related
+from stages.catalogue.cases import Cases
 from stages.catalogue.forecast import Forecast
 from stages.catalogue.precedences import Precedences
 from stages.catalogue.uses import Uses
@@ -23,7 +23,7 @@ from stages.ir.model import Model
 from stages.ir.operators import CORE, mask
 from stages.ir.rows import RowBlock
 from stages.ir.variables import ALWAYS, NEVER
-from stages.nested.polarity import BOTH
+from stages.nested.polarity import BOTH, related
 from stages.nested.ranges import Ranges
 from stages.settings import Settings
 

@@ -5,10 +5,9 @@ looked up by operator, style and context, and whatever it returns is decomposed 
 are cached by node and polarity.
 """
 
+from collections import Counter
 from functools import cache, partial
 from itertools import chain
-from operator import attrgetter
-from typing import Any
 
 from stages.catalogue import OPERATORS
 from stages.catalogue.context import Context
@@ -23,7 +22,7 @@ from stages.decompose.tabulation import as_membership, as_table, tabulate_logic
 from stages.ir.algebra import eq, product, simplified
 from stages.ir.domain import Domain
 from stages.ir.errors import CannotHold
-from stages.ir.expr import FALSE, TRUE, ConstantArray, Expr, Var, const, mapped_args, operands
+from stages.ir.expr import FALSE, TRUE, Expr, Var, const, operands
 from stages.ir.families import Family
 from stages.ir.linear_form import linear_form, view_of
 from stages.ir.model import OBJECTIVE, Model
@@ -32,18 +31,13 @@ from stages.ir.walks import variables_under
 from stages.lift import lift
 from stages.nested.blame import blaming
 from stages.nested.partial import risky_arguments, with_argument
-from stages.nested.polarity import BOTH, NEGATIVE, OPPOSITE, POSITIVE, weighted_by
+from stages.nested.polarity import BOTH, NEGATIVE, POSITIVE, polarized_args
 from stages.nested.ranges import has_inner_ranges
 from stages.nested.rewrite import conjuncts
 from stages.settings import Settings
 
 _ELEMENT = mask("element")
-_MONOTONE = frozenset({"and", "or", "sum", "min", "max"})
-_DIRECTIONS = {
-    **dict.fromkeys(("not", "neg"), (-1,)),
-    **dict.fromkeys(("implies", "le", "lt"), (-1, 1)),
-    **dict.fromkeys(("sub", "ge", "gt"), (1, -1)),
-}
+_MOST_GIVEN_RESULTS = 2  # of one function. Each takes a copy of its rule, so further uses share a variable.
 
 
 def decompose(model: Model, settings: Settings) -> Model:
@@ -104,6 +98,7 @@ class _Decomposer:
         self.context = Context(model, settings)
         self.done: tuple[dict[Expr, Expr], ...] = ({}, {}, {}, {})  # by polarity
         self.posted: set[Expr] = set()
+        self._results_given: Counter[Expr] = Counter()
         self._keeps = settings.keep | settings.keep_nested
         self._rules = cache(partial(rules_for, settings))
         self.foreign = foreign_bits(settings)
@@ -159,7 +154,7 @@ class _Decomposer:
         if replacement is None and node.op in COMPARISONS:
             replacement = self._with_result_given(simplified(node.op, node.args))
         elif replacement is None and node.op not in CORE:
-            replacement = simplified(node.op, self._operands(node, POSITIVE))
+            replacement = simplified(node.op, polarized_args(node, POSITIVE, self.walk))
             if replacement is node:
                 replacement = self._replacement(node, POSITIVE, top=True)
         if replacement is None:
@@ -186,6 +181,9 @@ class _Decomposer:
             ready = self._ready(f, polarity)
             if ready is not f:
                 return simplified(node.op, (ready, y) if side == 0 else (y, ready))
+            self._results_given[f] += 1
+            if self._results_given[f] > _MOST_GIVEN_RESULTS:
+                return None
             result = y + (2 * side - 1) if node.op == "lt" else y
             value = self._replacement(f, polarity, result=result)
             if value is not result:
@@ -236,32 +234,8 @@ class _Decomposer:
         """With its operands decomposed, or in a better form that is still to be."""
         if node.op == "mul" and (regrouped := product(node.args)) is not node:
             return regrouped
-        return as_one_lookup(node, self.settings) or simplified(node.op, self._operands(node, polarity))
-
-    def _operands(self, node: Expr, polarity: int) -> tuple[Any, ...]:
-        op, args, walk = node.op, node.args, self.walk
-        if op in _MONOTONE:
-            return tuple([walk(item, polarity) for item in args])
-        if op in _DIRECTIONS:
-            return tuple(
-                [walk(x, weighted_by(w, polarity)) for w, x in zip(_DIRECTIONS[op], args, strict=True)]
-            )
-        if op == "wsum":
-            return args[0], tuple([walk(x, weighted_by(w, polarity)) for w, x in zip(*args, strict=True)])
-        if op == "ite":
-            return walk(args[0], BOTH), walk(args[1], polarity), walk(args[2], polarity)
-        if op == "element" and type(args[0]) is not ConstantArray and any(map(attrgetter("args"), args[0])):
-            return (
-                tuple([walk(x, polarity) for x in args[0]]),
-                args[1],
-                tuple([walk(i, BOTH) for i in args[2]]),
-            )
-        if op == "mul" and len(args) == 2 and "const" in (args[0].op, args[1].op):
-            factor = args[args[1].op == "const"].lo
-            return tuple([walk(item, polarity if factor > 0 else OPPOSITE[polarity]) for item in args])
-        if op == "mul" and polarity == NEGATIVE and all(item.lo >= 0 for item in args):
-            return tuple([walk(item, NEGATIVE) for item in args])  # larger factors give no smaller product
-        return mapped_args(node, lambda operand: walk(operand, BOTH), leaves=False)
+        lookup = as_one_lookup(node, self.settings)
+        return lookup or simplified(node.op, polarized_args(node, polarity, self.walk))
 
     def _replacement(self, node: Expr, polarity: int, top: bool = False, result: Expr | None = None) -> Expr:
         """One step: the node itself if the target takes it as it is."""

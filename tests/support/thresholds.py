@@ -8,7 +8,9 @@ SMALL += ["nested_rows", "nested_terms", "links_per_charge"]
 
 
 def forced_forms():
-    ones = dict.fromkeys(["arcs_of_shared_letter", "pair_uses", "flagged_items"], 1)
+    ones = dict.fromkeys(
+        ["arcs_of_shared_letter", "pair_uses", "flagged_items", "common_saving", "family_pairs"], 1
+    )
     return dict.fromkeys(SMALL, 2) | ones | {"nested_saving": 0}
 
 
