@@ -27,8 +27,6 @@ def safen(model: Model, settings: Settings) -> Model:
             return unsatisfiable(model, -first)
     model = model.copy()
     admit_families(model, settings.tuning)
-    if settings.cse:
-        name_common_parts(model, settings)
     safener = Safener(model)
     if model.shown is None:
         safener.pin_outputs()
@@ -41,6 +39,8 @@ def safen(model: Model, settings: Settings) -> Model:
         model.objective, defined = safener.walk(model.objective, not model.objective.boolean)
         if defined is not TRUE:
             model.require(defined, OBJECTIVE)
+    if settings.cse:
+        name_common_parts(model, settings)
     return model
 
 

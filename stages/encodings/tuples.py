@@ -14,6 +14,7 @@ from stages.ir.domain import Domain
 from stages.ir.rows import RowBlock
 from stages.ir.table import Table
 from stages.ir.variables import ALWAYS
+from stages.nested.table_ranks import ANY
 from stages.tuning import Tuning
 
 Owned = tuple[Array, Array]  # the owner of each literal, and the literals
@@ -43,9 +44,12 @@ class Relation:
         sizes = [domain.size for domain in self.domains]
         if rows is None or len(sizes) != 2 or sizes[0] * sizes[1] > self.tuning.pair_matrix_cells:
             return None
-        marks = np.zeros((sizes[0] + 1, sizes[1] + 1), dtype=bool)  # a star lands in the last row or column
-        marks[rows[:, 0], rows[:, 1]] = True
-        matched: Array = marks[:-1, :-1] | marks[:-1, -1:] | marks[-1:, :-1] | marks[-1, -1]
+        matched, (a, b) = np.zeros(sizes, dtype=bool), rows.T
+        if rows.min(initial=0) == ANY:
+            matched[a[(a != ANY) & (b == ANY)]] = matched[:, b[(a == ANY) & (b != ANY)]] = True
+            matched |= (rows == ANY).all(axis=1).any()
+            a, b = rows[(rows != ANY).all(axis=1)].T
+        matched[a, b] = True
         return ~matched if self.allowed is None else matched
 
 

@@ -73,7 +73,8 @@ class Flattener(Numbers):
             self._open(node, sign, unless)
 
     def _require_comparison(self, node: Expr, sign: int, unless: Sequence[int]) -> None:
-        row = self.row_of(node, POLARITY_OF[sign], at_top=not unless)
+        literal = self._value_literal(node) if unless and tests_one_value(node) else 0
+        row = literal or self.row_of(node, POLARITY_OF[sign], at_top=not unless)
         if isinstance(row, int):
             self._clause([*unless, sign * row])
         else:

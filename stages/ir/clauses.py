@@ -17,6 +17,17 @@ class ClauseBlock(NamedTuple):
     literals: Array  # int32
     origins: Array  # int32, one for each clause
 
+    @staticmethod
+    def ragged(literals: Array, lengths: Array, origins: Array | int, head: Array | int) -> ClauseBlock:
+        """Clause k is head[k] and the next lengths[k] literals."""
+        offsets = offsets_of(lengths + 2)
+        flat = np.zeros(offsets[-1], dtype=np.int32)
+        body = np.ones(offsets[-1], dtype=bool)
+        body[offsets[:-1]] = body[offsets[1:] - 1] = False
+        flat[body] = literals
+        flat[offsets[:-1]] = head
+        return ClauseBlock(flat, np.full(len(lengths), origins, dtype=np.int32))
+
     @property
     def lengths(self) -> Array:
         lengths = np.flatnonzero(self.literals == 0)
@@ -104,14 +115,7 @@ class Clauses:
     def add_ragged(
         self, literals: Array, lengths: Array, origins: Array | int, head: Array | int = NEVER
     ) -> None:
-        """Clause k is head[k] and the next lengths[k] literals."""
-        offsets = offsets_of(lengths + 2)
-        flat = np.zeros(offsets[-1], dtype=np.int32)
-        body = np.ones(offsets[-1], dtype=bool)
-        body[offsets[:-1]] = body[offsets[1:] - 1] = False
-        flat[body] = literals
-        flat[offsets[:-1]] = head
-        self.add_block(ClauseBlock(flat, np.full(len(lengths), origins, dtype=np.int32)))
+        self.add_block(ClauseBlock.ragged(literals, lengths, origins, head))
 
     def add_block(self, block: ClauseBlock) -> None:
         self.size += len(block.literals) - len(block.origins)

@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from operator import attrgetter
 
 from stages.ir.domain import Domain
-from stages.ir.expr import Expr, Var, weighted
+from stages.ir.expr import Expr, Var, operands, weighted
 from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL
 from stages.ir.store import node_cache
 
@@ -138,8 +138,10 @@ def view_of(node: Expr) -> tuple[int, Var, int] | None:
 
 def is_switched(node: Expr) -> bool:
     """Whether a condition picks between its two bounds, as in `7 * (x < y) + 2`."""
-    term = _only_term(node) if node.op in _MAY_BE_LINEAR else None
-    return term is not None and term[1].boolean
+    inner = node
+    while inner.op in _MAY_BE_LINEAR and len(varying := [x for x in operands(inner) if x.lo < x.hi]) == 1:
+        inner = varying[0]
+    return inner.boolean and inner is not node and node.lo < node.hi
 
 
 @node_cache(1 << 12)  # every stage asks about a lookup's index, and most ask several times

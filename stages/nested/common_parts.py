@@ -6,17 +6,14 @@ becomes `sum(load) <= h`, and `h <= 3 * load[k]` for each k. Written out in each
 n times would take n² terms, and as much time in every stage.
 """
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
 from heapq import heapify, heappop, heappush
 from itertools import count
 
+from stages.ir.domain import Domain
 from stages.ir.expr import TRUE, ConstantArray, Expr, Var, make, operands
-from stages.ir.linear_form import domain_of
 from stages.ir.model import OBJECTIVE, Model
-from stages.ir.operators import CORE, OPERATORS, PARTIAL, SUMS, mask
-from stages.ir.walks import nodes_under
-from stages.nested.partial import PARTIAL_BITS, risky_arguments
+from stages.ir.operators import CORE, OPERATORS, SUMS, mask
 from stages.nested.polarity import BOTH, NEGATIVE, POSITIVE, polarized_args, related
 from stages.settings import Settings
 
@@ -25,25 +22,40 @@ _SEARCHED = CORE | {"mul", "abs", "min", "max", "ite", "div", "mod"}
 
 
 def name_common_parts(model: Model, settings: Settings) -> None:
-    if common := list(_worth_a_name(_uses_of_integers(model), settings.tuning.common_saving)):
-        _Namer(model, common, settings.positive).rewrite()
+    """Every function in the model is total by now."""
+    if common := _worth_a_name(_uses_of_integers(model), settings.tuning.common_saving):
+        _Namer(model, sorted(common, key=lambda node: -node.depth), settings.positive).rewrite()
 
 
-def _worth_a_name(uses: dict[Expr, int], saving: int) -> Iterator[Expr]:
-    """The deepest first. A sum with no name passes its uses on to its terms, as in a running total."""
+def _worth_a_name(uses: dict[Expr, int], saving: int) -> list[Expr]:
+    """A sum with no name passes its uses on to its terms.
+
+    If that earns a term a name, the sums that did so get one too. So a running total has one at each step.
+    """
+    common: list[Expr] = []
+    passed_on: defaultdict[Expr, list[Expr]] = defaultdict(list)  # to each term, by these sums
     turns = count()
     waiting = [(-node.depth, next(turns), node) for node, times in uses.items() if times > 1]
     heapify(waiting)
     while waiting:
         times = uses[node := heappop(waiting)[2]]
         # With so many items, items × times is `saving` times items + times.
-        if times > saving and _has_items(node, saving * times // (times - saving)) and _is_total(node):
-            yield node
+        if times > saving and _has_items(node, saving * times // (times - saving)):
+            chain = [node]
+            for link in chain:  # grows on the way
+                chain += passed_on.pop(link, ())
+            common += [node, *[link for link in chain[1:] if _has_two_terms(link)]]
         elif node.op in SUMS:
             for term in filter(uses.__contains__, operands(node)):
                 if uses[term] == 1:
                     heappush(waiting, (-term.depth, next(turns), term))
                 uses[term] += times - 1
+                passed_on[term].append(node)
+    return common
+
+
+def _has_two_terms(total: Expr) -> bool:
+    return len([term for term in operands(total) if term.lo < term.hi]) > 1
 
 
 def _uses_of_integers(model: Model) -> dict[Expr, int]:
@@ -69,10 +81,6 @@ def _has_items(node: Expr, wanted: int) -> bool:
         if len(waiting) + constants > wanted:
             return True
     return False
-
-
-def _is_total(node: Expr) -> bool:
-    return not any(part.op in PARTIAL and risky_arguments(part) for part in nodes_under([node], PARTIAL_BITS))
 
 
 class _Namer:
@@ -101,7 +109,7 @@ class _Namer:
     def _walk(self, node: Expr, polarity: int) -> Expr:
         if node in self._common:
             if node not in self._names:
-                self._names[node] = self._model.variables.new(domain_of(node)), self._origin
+                self._names[node] = self._model.variables.new(Domain.between(node.lo, node.hi)), self._origin
             self._needed[node] = self._needed.get(node, 0) | (polarity if self._one_sided else BOTH)
             return self._names[node][0]
         if node.depth <= self._depth:

@@ -61,6 +61,8 @@ def scope_of(node: Expr, most: int, tuning: Tuning) -> list[Var] | None:
 
 def _leaves_of(node: Expr, most: int, tuning: Tuning, whole: Expr | None = None) -> list[Expr] | None:
     """The variables, where the subexpression `whole` counts as one."""
+    if node.depth - (whole.depth if whole else 0) > tuning.tabulated_nodes:
+        return None
     leaves: dict[Expr, None] = {}
     stack, visits = [node], 0
     while stack:

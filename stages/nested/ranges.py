@@ -17,6 +17,9 @@ from stages.ir.rows import DIFFERENT, EQUAL
 
 Limit = tuple[Expr, int, int]  # a node, and the least and the greatest value that it may take
 _FUNCTIONS = mask("min", "max", "abs", "mul", "div", "element", "ite")
+# A chain such as wₜ = max(wₜ₋₁ + xₜ, 0), with a limit at each step, would be gone down once for each limit.
+# So only a few comparisons are followed past so many levels.
+_LEVELS, _MOST_DEEP = 24, 8
 
 
 def has_inner_ranges(constraint: Expr) -> bool:
@@ -39,18 +42,22 @@ class Ranges:
     def __init__(self, bounds_of: Callable[[Expr], Bounds] = _own_bounds) -> None:
         self.found: dict[Expr, Bounds] = {}
         self._bounds_of = bounds_of
+        self._followed_deeply: set[Expr] = set()
 
     def learn(self, comparison: Expr) -> None:
         swapped, relation, strictness = ROW_FORMS[comparison.op]
         terms, constant = linear_form(comparison.args[swapped], comparison.args[not swapped])
         most = -constant - strictness
         waiting = list(self._of_terms(terms, most if relation == EQUAL else None, most))
+        if comparison.depth > _LEVELS and len(self._followed_deeply) < _MOST_DEEP:
+            self._followed_deeply.add(comparison)
+        floor = 0 if comparison in self._followed_deeply else max(comparison.depth - _LEVELS, 0)
         opened = set()  # each once, or a node that many share could be opened exponentially often
         for node, least, most in waiting:  # grows on the way
             lo, hi = self._of(node)
             if (least > lo or most < hi) and not node.boolean:
                 lo, hi = self.found[node] = max(lo, least), min(hi, most)
-                if node.args and lo <= hi and node not in opened:
+                if node.depth > floor and lo <= hi and node not in opened:
                     opened.add(node)
                     waiting += self._of_operands(node, lo, hi)
 

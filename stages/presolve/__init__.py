@@ -15,6 +15,7 @@ from stages.presolve.aliases import aliases_from
 from stages.presolve.domains import Contradiction, Domains
 from stages.presolve.families import renumber, settle
 from stages.presolve.flat_parts import put_in_truths
+from stages.presolve.holes import make_holes
 from stages.presolve.inlining import inline_definitions
 from stages.presolve.propagators import collect
 from stages.presolve.row_bounds import RowBounds
@@ -58,6 +59,7 @@ def presolve(model: Model, settings: Settings) -> Model:
     for _ in range(tuning.presolve_rounds):
         domains = Domains(tuning)
         try:
+            make_holes(model, domains)
             propagators = collect(model, domains)
             domains.propagate(propagators, _on_arrays(model, tuning))
             aliases = aliases_from(propagators, domains) if may_replace else {}

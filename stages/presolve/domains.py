@@ -50,6 +50,8 @@ class Domains:
         self.listed = cache(Domain.of)  # many constraints have the same list of values
         self._touched: list[Var] = []
         self._changes = 0
+        # For a view: its variable, what that had been narrowed to, and the view's values then.
+        self._images: dict[Expr, tuple[Var, Domain | None, Domain]] = {}
         self._arrays: dict[Exprs, tuple[int, ArrayDomains]] = {}  # each with the changes that it has seen
 
     def of(self, x: Var) -> Domain:
@@ -63,9 +65,14 @@ class Domains:
         """The values that the node can still take. Only a variable, or `a * x + b`, gets holes."""
         if type(node) is Var:
             return self.narrowed.get(node, node.domain)
+        known = self._images.get(node)
+        if known and self.narrowed.get(known[0]) is known[1]:
+            return known[2]
         view = view_of(node)
         if view and (abs(view[0]) == 1 or view[1].domain.size <= LISTABLE):
-            return self.of(view[1]).image(view[0], view[2])
+            image = self.of(view[1]).image(view[0], view[2])
+            self._images[node] = view[1], self.narrowed.get(view[1]), image
+            return image
         return Domain.between(node.lo, node.hi)
 
     def of_items(self, items: Exprs) -> tuple[Domain, ...]:

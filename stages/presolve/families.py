@@ -22,6 +22,7 @@ from stages.ir.rows import DIFFERENT, EQUAL
 from stages.ir.variables import ALWAYS, NEVER
 from stages.presolve.aliases import View
 from stages.presolve.alternatives import limited_by_all
+from stages.presolve.holes import makes_a_hole
 from stages.tuning import Tuning
 
 
@@ -57,10 +58,12 @@ def settle(model: Model, tuning: Tuning, narrowed: Iterable[Var] | None = None) 
 def _say_more_alone(members: Members) -> Array:
     """A mask of the members that presolve can use only as lone constraints.
 
-    Those make holes in one variable's domain, as `x != 3` does, or let one variable replace another, as
+    Those make holes in one variable's domain, as `x + 1 != 3` does, or let one variable replace another, as
     `x == y + 1` does.
     """
     family, template = members.family, members.family.template
+    if makes_a_hole(template):
+        return np.zeros(family.size, dtype=bool)
     lo, hi = members.ends(family.columns[family.lines_of(INTEGER, LITERAL)])
     free: Array = (lo < hi).sum(axis=0)
     if template.op in ("iff", "xor") and all(map(_is_literal, template.args)):

@@ -1,15 +1,18 @@
 """What each kind of top-level constraint says about domains."""
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from itertools import pairwise
 
 from stages.catalogue import mask
 from stages.ir.algebra import eq
+from stages.ir.arrays import distinct
 from stages.ir.domain import Domain
 from stages.ir.expr import FALSE, Expr, Exprs, Var
 from stages.ir.linear_form import LISTABLE, Terms, leeway, linear_form, view_of
 from stages.ir.model import Model
 from stages.ir.operators import COMPARISONS
+from stages.ir.table import Table
 from stages.ir.walks import variables_under
 from stages.nested.enumeration import NONLINEAR, scope_of, tabulate
 from stages.nested.ranges import Ranges, has_inner_ranges
@@ -80,18 +83,18 @@ class Filter(Propagator):
 class Inward(Propagator):
     """A comparison, for the variables inside its functions. Only a change of its own terms wakes it."""
 
-    __slots__ = ("node",)
+    __slots__ = ("node", "ranges")
 
-    def __init__(self, node: Expr) -> None:
-        self.node = node
+    def __init__(self, node: Expr, ranges: Ranges) -> None:
+        self.node, self.ranges = node, ranges
 
     def variables(self) -> Iterable[Var]:
         return [x for x in linear_form(*self.node.args)[0] if type(x) is Var]
 
     def run(self, domains: Domains) -> None:
-        ranges = Ranges(domains.bounds)
-        ranges.learn(self.node)
-        for node, (lo, hi) in ranges.found.items():
+        self.ranges.found = {}  # the domains may have moved since
+        self.ranges.learn(self.node)
+        for node, (lo, hi) in self.ranges.found.items():
             if lo > hi:
                 raise Contradiction
             if type(node) is Var:
@@ -102,6 +105,7 @@ def collect(model: Model, domains: Domains) -> list[Propagator]:
     """Split the model's conjunctions, and move its constraints on one variable into `domains`."""
     propagators: list[Propagator] = []
     seen: set[Expr] = set()
+    ranges = Ranges(domains.bounds)
     for constraint, origin in model.take_constraints():
         domains.origin = origin
         for part in _parts(constraint):
@@ -116,7 +120,7 @@ def collect(model: Model, domains: Domains) -> list[Propagator]:
                 [_comparison(limit, domains) for limit in through_extremes(part)] if part.depth > 1 else []
             )
             if has_inner_ranges(part):
-                implied.append(Inward(part))
+                implied.append(Inward(part, ranges))
             for finding in (found, *implied):
                 if isinstance(finding, Propagator):
                     finding.origin = origin
@@ -249,9 +253,13 @@ def _bins(node: Expr, domains: Domains) -> Finding:
     return False
 
 
+@lru_cache(maxsize=16)
+def _symbols_of(transitions: Table) -> Domain:
+    return Domain.of(distinct(transitions.cells[:, 1]).tolist())
+
+
 def _alphabet(node: Expr, domains: Domains) -> Finding:
-    values = node.args[1] if node.op == "gcc_closed" else node.args[1].cells[:, 1].tolist()
-    alphabet = Domain.of(set(values))
+    alphabet = domains.listed(node.args[1]) if node.op == "gcc_closed" else _symbols_of(node.args[1])
     for x in node.args[0]:
         domains.keep(x, alphabet)
     return False

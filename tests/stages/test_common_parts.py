@@ -39,7 +39,6 @@ def tie_of(model):
 )
 def test_it_is_tied_in_the_directions_that_its_uses_need(uses, tie):
     model = staged("safen", SMALL, *[use.format(TOTAL) for use in uses], tuning=ALWAYS)
-    model.constraints = model.constraints[: len(uses) + 1]
     assert tie_of(model) == tie
 
 
@@ -57,7 +56,7 @@ def test_one_inside_another_gets_the_directions_of_both():
     assert tie_of(model) == "both"
 
 
-def test_one_that_can_be_undefined_stays_in_its_conditions():
+def test_one_that_is_undefined_still_makes_its_comparisons_false():
     staged("safen", SMALL, "p or x[y] + z <= 1", "p or x[y] + z >= 1", tuning=ALWAYS)
 
 
@@ -93,7 +92,7 @@ def running_total(steps):
     return model_of(model | {"constraints": [f"0 <= {stock} <= 1" for stock in stocks]})
 
 
-def test_a_long_running_total_gets_a_variable_every_few_steps():
+def test_a_long_running_total_gets_a_variable_at_each_step():
     def terms(steps):
         return waterfall.run(running_total(steps), Settings(can=MIP)).rows.size
 

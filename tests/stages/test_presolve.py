@@ -138,3 +138,24 @@ def test_the_rows_and_clauses_of_a_solver_file_narrow_domains(format, text, left
         model = run_stage(stage, model, Settings())
     assert {name: (domain(model, name).lo, domain(model, name).hi) for name in model.declared} == left
     assert meaning_after_stage(model) == meaning_after_stage(run_stage("safen", read, Settings()))
+
+
+@pytest.mark.parametrize("values", ["i % 2", "1"], ids=["own values", "one value"])
+def test_a_family_of_disequalities_with_constants_becomes_holes(values):
+    rule = {"for": "i in range(6)", "constraint": f"x[i % 3] != {values}"}
+    variables = {"x": {"shape": [3], "domain": "0..3"}}
+    model = staged("presolve", variables, rule, tuning=Tuning(family_members=2))
+    assert not model.constraints
+    assert set(domain(model, "x")) == ({0, 2, 3} if values == "1" else {2, 3})
+
+
+def test_such_a_family_can_empty_a_domain():
+    rule = {"for": "i in range(50)", "constraint": "x != i"}
+    assert staged("presolve", XYZ, rule).constraints == [FALSE]
+
+
+def test_one_limit_reaches_the_start_of_a_long_chain():
+    chain = "x"
+    for _ in range(40):
+        chain = f"max({chain} + 1, y)"
+    assert domain(staged("presolve", XYZ, f"{chain} <= 43"), "x").hi == 3

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from math import inf
 from time import monotonic
 
@@ -97,12 +97,17 @@ class Refutation:
         yield from (part for part in parts.own.tolist() if part not in seen)
 
     def _shrinking(self, chosen: list[int]) -> Iterator[list[int]]:
-        """Runs of parts are left out, the farthest first, and then runs half as long."""
-        length = len(chosen)
+        """Runs of names are left out with all their parts, the farthest first, and then runs half as long."""
         yield chosen
+        by_name = defaultdict(list)
+        for part in chosen:
+            by_name[self._parts.name(part)].append(part)
+        named = list(by_name.values())
+        length = len(named)
         while length:
-            for end in range(len(chosen), 0, -length):
-                rest = chosen[: max(end - length, 0)] + chosen[end:]
-                if self._is_refuted(rest):
-                    yield (chosen := rest)
+            for end in range(len(named), 0, -length):
+                rest = named[: max(end - length, 0)] + named[end:]
+                if self._is_refuted(fewer := list(chain.from_iterable(rest))):
+                    named = rest
+                    yield fewer
             length //= 2

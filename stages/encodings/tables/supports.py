@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from stages.encodings.tuples import Relation, Tuples
-from stages.ir.arrays import Array
+from stages.ir.arrays import Array, stable_order
 from stages.ir.clauses import ClauseBlock
 
 
@@ -26,20 +26,22 @@ def encode(pattern: Tuples, relation: Relation) -> bool:
 
 def support_clauses(allowed: Array, xs: Array, ys: Array, origins: Array) -> Iterator[ClauseBlock]:
     """For many tables of one size. Table k allows the literals xs[k, a] and ys[k, b] if allowed[k, a, b]."""
-    for matrices, heads, partners in ((allowed, xs, ys), (allowed.transpose(0, 2, 1), ys, xs)):
-        count, mine, theirs = matrices.shape
-        # A line for each clause, with a place for its head, each partner and its end.
-        literals = np.zeros((count, mine, theirs + 2), dtype=np.int32)
-        literals[..., 0], literals[..., 1:-1] = -heads, partners[:, None]
-        present = np.ones(literals.shape, dtype=bool)
-        present[..., 1:-1] = matrices
-        goes_with_all = matrices.all(axis=2)
-        present[goes_with_all] = False
-        yield ClauseBlock(literals[present], origins.repeat(mine - goes_with_all.sum(axis=1)))
+    _, mine, theirs = allowed.shape
+    of_x, b = np.divmod(np.flatnonzero(allowed), theirs)  # wide tables are mostly sparse
+    of_y = of_x // mine * theirs + b
+    by_y = stable_order(of_y)
+    for heads, owners, partners, most in (
+        (xs, of_x, ys.take(of_y), theirs),
+        (ys, of_y, xs.take(of_x[by_y]), mine),
+    ):
+        lengths = np.bincount(owners, minlength=heads.size)
+        clauses = ClauseBlock.ragged(partners, lengths, origins.repeat(heads.shape[1]), -heads.ravel())
+        yield clauses.select(lengths < most)  # a value that goes with all needs no support
 
 
 def are_fewer_than_conflicts(allowed: Array) -> Array:
     """Supports take a clause for each value, and conflicts one for each forbidden pair."""
-    *_, mine, theirs = allowed.shape
-    fewer: Array = mine * theirs - allowed.sum(axis=(-2, -1)) > mine + theirs
+    *stack, mine, theirs = allowed.shape
+    pairs = np.count_nonzero(allowed, axis=(-2, -1) if stack else None)  # with no axis, many times as fast
+    fewer: Array = np.greater(mine * theirs - pairs, mine + theirs)
     return fewer
