@@ -11,7 +11,7 @@ from tests.support.trials import model_of
 def staged(last, variables, *constraints, objective=None, **settings):
     """The model after `last`, without presolve unless asked, and checked against brute force."""
     model = unchecked(last, variables, *constraints, objective=objective, **settings)
-    assert meaning_after_stage(model) == brute_force(_model(variables, constraints, objective))
+    assert meaning_after_stage(model) == brute_force(_model(variables, constraints, objective).with_members())
     return model
 
 
