@@ -52,6 +52,7 @@ class Tuning(NamedTuple):
     split_rates: int = 32  # that a lookup may have, for a MIP to split the amount that it multiplies
     unfolded_values: int = 32  # for a MIP, the base of a square is halved until it has no more
     packed_values: int = 4096  # of the number that neighbours in a lexicographic order are packed into
+    running_items: int = 5  # from which a `min` or `max` goes on from one that lacks only its last item
     extremum_values: int = 256  # up to which `min` and `max` take a clause for each value
     # Counting goes by value literals while no item has more values than `counted_values`, or than so
     # many for each item (`alldifferent`, `nvalue`) or for each value, bin or node that matters.

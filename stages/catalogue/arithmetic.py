@@ -98,6 +98,39 @@ def least(at: Context, *items: Expr) -> Expr:
     return _extreme(at, items, -1, _values_between(at, items, node.lo, node.hi))
 
 
+def _from_shorter(at: Context, op: str, items: tuple[Expr, ...]) -> Expr | None:
+    if len(items) < at.tuning.running_items:
+        return None
+    at.extremes.add((op, at.polarity, items))
+    if (
+        op,
+        at.polarity,
+        items[:-1],
+    ) not in at.extremes:  # in another polarity, it would need its other side too
+        return None
+    return make(op, (make(op, items[:-1]), items[-1]))
+
+
+@decomposes("max", "linear")
+def running_greatest(at: Context, *items: Expr) -> Expr | None:
+    """One whose items but the last have a `max` already, as in xₖ ≤ max(x₁, …, xₖ₋₁) + 1 for each k.
+
+        max(max(x₁, …, xₙ₋₁), xₙ)
+
+    Size: a `max` of two. Propagation: checking, or more as that allows.
+    """
+    return _from_shorter(at, "max", items)
+
+
+@decomposes("min", "linear")
+def running_least(at: Context, *items: Expr) -> Expr | None:
+    """The mirror image of `running_greatest`.
+
+    Size: a `min` of two. Propagation: checking, or more as that allows.
+    """
+    return _from_shorter(at, "min", items)
+
+
 @decomposes("abs", "linear")
 def as_a_difference(at: Context, a: Expr) -> Expr | None:
     """The distance between two 0/1 values is whether they differ.

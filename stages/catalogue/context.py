@@ -59,6 +59,7 @@ class Context:
         self.shared: dict[Hashable, Any] = {}  # what one constraint's rule leaves for the next
         self.copies: dict[Expr, Expr] = {}  # the variables that `variable_for` has made
         self.exact: set[Expr] = set()  # nodes whose rule wrote both sides, though it was asked for one
+        self.extremes: set[tuple[str, int, Exprs]] = set()  # each long `min` and `max`, and its polarity
         self.precedences = Precedences(model.constraints[:], model.variables, settings.tuning)
         self.uses = Uses([*model.constraints, model.objective or TRUE])
         self.cases = Cases()

@@ -104,3 +104,17 @@ def test_those_variables_keep_its_solutions():
     named = waterfall.run_stage("safen", model, Settings(tuning=Tuning(common_saving=2)))
     assert helpers_of(named)
     assert meaning_after_stage(named) == brute_force(model)
+
+
+@pytest.mark.parametrize("can", [SAT, MIP], ids=["sat", "mip"])
+def test_the_greatest_of_each_prefix_goes_on_from_the_one_before(can):
+    def size(n):
+        rule = {"for": f"i in range(1, {n})", "constraint": "x[i] <= max(x[:i]) + 1"}
+        model = unchecked("flatten", {"x": {"shape": [n], "domain": "0..9"}}, rule, can=can)
+        return model.rows.size + model.clauses.size
+
+    assert size(120) < 2.2 * size(60)
+    rule = {"for": "i in range(1, 4)", "constraint": "x[i] <= max(x[:i]) + 1"}
+    staged(
+        "decompose", {"x": {"shape": [4], "domain": "0..2"}}, rule, can=can, tuning=Tuning(running_items=2)
+    )

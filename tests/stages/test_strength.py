@@ -34,6 +34,8 @@ LIKE_ROWS = [[a, b, c] for a, b, c in product(range(4), repeat=3) if (a + min(b,
 ARCS = "[[0, 0, 1], [0, 1, 2], [0, 2, 2], [1, 1, 3], [2, 0, 3], [2, 2, 4], [3, 0, 5], [4, 1, 5], [4, 2, 5]]"
 TASKS = "cumulative([a, b, c], [2, 1, 2], [1, 2, 1], 2)"
 
+RUNNING = {"tuning": Tuning(running_items=2)}
+
 # For each rule: the greatest value of the variables a, b, ..., a constraint, and settings that lead to it.
 # The variable r is a function's result, in -1..4.
 CASES = {
@@ -46,6 +48,8 @@ CASES = {
         (3, "(a - b) * (a - b) == r", {}),
     ],
     "products.by_folding": [(6, f"(a - b) * (a - b) {sign} r", FOLDED) for sign in ("==", "<=", ">=")],
+    "arithmetic.running_greatest": [(2, "max(a, b) + max(a, b, c) == r", RUNNING)],
+    "arithmetic.running_least": [(2, "min(a, b) + min(a, b, c) == r", RUNNING)],
     "arithmetic.listed_powers": [(4, "(a - 2) ** 3 == r", NO_TABLES)],
     "arithmetic.listed_remainders": [(6, "a % 3 == r", NO_TABLES)],
     "arithmetic.listed_quotients": [(4, "-7 // (a + 2) + 3 == r", NO_TABLES)],
