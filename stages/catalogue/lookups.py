@@ -24,9 +24,12 @@ def _strides(shape: Shape) -> list[int]:
 
 
 def _expect_cases(at: Context, items: Exprs, indices: Exprs) -> None:
-    count = prod(map(size_of, indices))
+    count, result = prod(map(size_of, indices)), at.given_result
     if type(items) is ConstantArray:
         at.expect(Size(terms=count, nodes=count))
+    elif result is not None and result.lo == result.hi and not at.can.nested_terms:  # a clause for each
+        width = len(indices) + 1  # and while it waits in columns, a quarter of a node's memory
+        at.expect(Size(width * count, nodes=count // 4) if at.can.clauses else Size(0, width * count, count))
     else:  # an equality for each
         at.expect_comparisons(count, size_of(items[len(items) // 2]), nodes_each=3)
 

@@ -15,10 +15,12 @@ from stages.columns.templates import FUNCTION_BITS
 from stages.ir.bounds import of_any
 from stages.ir.expr import CONSTANT_LEAVES, Expr, is_truth, make
 from stages.ir.families import DATA, LITERAL, Family, Slot, instantiated
-from stages.ir.operators import COMPARISONS
+from stages.ir.operators import COMPARISONS, mask
 from stages.ir.walks import nodes_under
 
 LONG_LIST = 4  # parts
+_PLAIN_FUNCTIONS = frozenset({"mul", "abs", "min", "max"})  # whose bounds `Members` finds for each member
+_STACKED = COMPARISONS | _PLAIN_FUNCTIONS
 
 
 class Stack(NamedTuple):
@@ -31,7 +33,7 @@ class Stack(NamedTuple):
 
 
 def stacks_of(parts: dict[int, Expr]) -> Iterator[Stack]:
-    """The linear comparisons among these parts, by shape. Any other part is a stack of its own, as it is."""
+    """Comparisons and plain functions, by shape. Any other part is a stack of its own, as it is."""
     alike: dict[Hashable, dict[int, list[Expr]]] = {}
     for place, part in parts.items():
         key, own = _likeness(part) if len(parts) >= LONG_LIST else (None, [])
@@ -49,7 +51,7 @@ def stacks_of(parts: dict[int, Expr]) -> Iterator[Stack]:
 
 def _likeness(part: Expr) -> tuple[Hashable, list[Expr]]:
     """A key and the slots. Rules treat a slot apart if it is fixed or 0/1, so the key says which are."""
-    if part.op not in COMPARISONS or part.contains & FUNCTION_BITS:
+    if part.op not in _STACKED or part.contains & FUNCTION_BITS & ~mask(*_PLAIN_FUNCTIONS):
         return None, []
     shape, slots = shape_of(part)
     if not slots or len(set(slots)) < len(slots):

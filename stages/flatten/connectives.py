@@ -12,6 +12,7 @@ gives (p ∨ q) and (p ∨ r).
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from itertools import filterfalse
 from typing import Generic, TypeVar
 
 from stages.ir.algebra import all_of, any_of, eq, ne
@@ -203,9 +204,9 @@ def as_comparisons(a: Expr, domain: Domain, values: Sequence[int]) -> Expr:
 
     Those are two bounds, an equality for each value inside, or a disequality for each value outside.
     """
-    inside = sorted({value for value in values if value in domain})
+    inside = domain.members_among(values)
     if len(inside) > 2 and domain.within(inside[0], inside[-1]).size == len(inside):
         return (a >= inside[0]) & (a <= inside[-1])
     if 2 * len(inside) <= domain.size:
         return any_of([eq(a, value) for value in inside])
-    return all_of([ne(a, value) for value in domain - Domain.of(inside)])
+    return all_of([ne(a, value) for value in filterfalse(set(inside).__contains__, domain)])

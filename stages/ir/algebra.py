@@ -94,7 +94,7 @@ def ne(a: Expr, b: Expr | int) -> Expr:
 
 def member(a: Expr, values: Iterable[int]) -> Expr:
     domain = a.domain if type(a) is Var else Domain.between(a.lo, a.hi)
-    possible = sorted({value for value in values if value in domain})
+    possible = domain.members_among(values)
     if len(possible) in (0, domain.size):
         return truth(bool(possible))
     return eq(a, possible[0]) if len(possible) == 1 else make("member", (a, tuple(possible)))

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, lru_cache
 from itertools import accumulate, chain, starmap
-from operator import or_, sub
+from operator import sub
 
 import numpy as np
 
@@ -171,11 +171,28 @@ class Domain:
 
     def among(self, others: Iterable[Domain]) -> Domain:
         """The members that one of the others has too."""
-        near = [other for other in others if self.lo <= other.hi and other.lo <= self.hi]
-        is_narrow = all(domain.hi - domain.lo < _MASKED for domain in (self, *near))
-        if is_narrow and not self._mask & ~reduce(or_, map(self._members_in, near), 0):
-            return self
+        near, lacking = [], self._mask if self.hi - self.lo < _MASKED else -1
+        for other in others:
+            if self.lo <= other.hi and other.lo <= self.hi:
+                near.append(other)
+                if lacking > 0 and other.hi - other.lo < _MASKED:
+                    lacking &= ~self._members_in(other)
+                if not lacking:  # which mostly comes after a few
+                    return self
         return self & Domain.union(set(chain.from_iterable([other.ranges for other in near])))
+
+    def members_among(self, values: Iterable[int]) -> list[int]:
+        """Ascending, and each once."""
+        ordered = sorted(set(values))
+        spanned = ordered[bisect_left(ordered, self.lo) : bisect_right(ordered, self.hi)]
+        if len(self.ranges) == 1:
+            return spanned
+        is_in = self._set.__contains__ if self.size <= 4 * len(spanned) else self.__contains__
+        return list(filter(is_in, spanned))
+
+    @cached_property
+    def _set(self) -> frozenset[int]:
+        return frozenset(self)
 
     def __sub__(self, other: Domain) -> Domain:
         other = other.within(self.lo, self.hi)

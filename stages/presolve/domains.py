@@ -32,13 +32,20 @@ class Propagator:
 class ArrayDomains:
     """Those of an array's items at some moment. Item k has `different[kinds[k]]`."""
 
-    __slots__ = ("different", "each", "kinds")
+    __slots__ = ("_meeting", "different", "each", "kinds")
 
     def __init__(self, each: tuple[Domain, ...]) -> None:
         places: dict[Domain, int] = {}
         self.each = each
         self.kinds = list(kinds_of(each, places))
         self.different = list(places)
+        self._meeting: dict[Domain, list[bool]] = {}
+
+    def meeting(self, allowed: Domain) -> list[bool]:
+        """For each of `different`, whether it has one of these values."""
+        if allowed not in self._meeting:
+            self._meeting[allowed] = list(map(allowed.meets, self.different))
+        return self._meeting[allowed]
 
 
 class Domains:

@@ -1,6 +1,7 @@
 """The propagator of `element`."""
 
 from collections.abc import Sequence
+from itertools import compress
 from math import prod
 
 from stages.ir.domain import Domain
@@ -45,11 +46,11 @@ def _pickable(
         possible = {value for value in set(map(values.__getitem__, cells)) if value in allowed}
         live, reached = [cell for cell in cells if values[cell] in possible], Domain.of(possible)
     else:
-        meets = [domain.meets(allowed) for domain in items.different]
-        live = cells if all(meets) else [cell for cell in cells if meets[items.kinds[cell]]]
-        reached = allowed.among([items.different[kind] for kind in set(map(items.kinds.__getitem__, live))])
+        meets, kind_of = items.meeting(allowed), items.kinds.__getitem__
+        live = cells if all(meets) else list(compress(cells, map(meets.__getitem__, map(kind_of, cells))))
+        reached = allowed.among(map(items.different.__getitem__, dict.fromkeys(map(kind_of, live))))
     if len(live) < len(cells):
         strides = [prod(shape[axis + 1 :]) for axis in range(len(shape))]
         axes = zip(strides, shape, strict=True)
-        places = [Domain.of([cell // stride % length for cell in live]) for stride, length in axes]
+        places = [Domain.of({cell // stride % length for cell in live}) for stride, length in axes]
     return [reached, *places]
