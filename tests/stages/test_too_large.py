@@ -135,3 +135,10 @@ def test_rows_with_weights_of_their_own():
     outcome = convert("- --to cnf", {"variables": {"x": array(500, 1)}, "constraints": constraints})
     assert outcome.code == 3
     assert "--to lp or --to fzn" in outcome.err
+
+
+def test_lookups_that_are_tested_against_constants_count_as_their_clauses():
+    """Each of the 20,736 cases is a clause of three literals, and no equality of two integers."""
+    rule = {"for": "i in range(12) for j in range(12)", "constraint": "x[x[i, j], x[j, i]] == i"}
+    model = {"variables": {"x": {"shape": [12, 12], "domain": "0..11"}}, "constraints": [rule]}
+    assert convert("- --to cnf --max-output 100000", model).code == 0
