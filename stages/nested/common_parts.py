@@ -31,25 +31,28 @@ def _worth_a_name(uses: dict[Expr, int], saving: int) -> list[Expr]:
     """A sum with no name passes its uses on to its terms.
 
     If that earns a term a name, the sums that did so get one too. So a running total has one at each step.
+    It takes `saving` times as many of those uses, since Exact does better on a short total written out.
     """
     common: list[Expr] = []
     passed_on: defaultdict[Expr, list[Expr]] = defaultdict(list)  # to each term, by these sums
+    further: Counter[Expr] = Counter()  # how many uses that adds
     turns = count()
     waiting = [(-node.depth, next(turns), node) for node, times in uses.items() if times > 1]
     heapify(waiting)
     while waiting:
-        times = uses[node := heappop(waiting)[2]]
+        node = heappop(waiting)[2]
+        times = uses[node] + further[node] // saving
         # With so many items, items × times is `saving` times items + times.
         if times > saving and _has_items(node, saving * times // (times - saving)):
             chain = [node]
             for link in chain:  # grows on the way
                 chain += passed_on.pop(link, ())
-            common += [node, *[link for link in chain[1:] if _has_two_terms(link)]]
+            common += [node, *filter(_has_two_terms, chain[1:])]
         elif node.op in SUMS:
             for term in filter(uses.__contains__, operands(node)):
-                if uses[term] == 1:
+                if uses[term] == 1 and term not in further:
                     heappush(waiting, (-term.depth, next(turns), term))
-                uses[term] += times - 1
+                further[term] += uses[node] + further[node] - 1
                 passed_on[term].append(node)
     return common
 

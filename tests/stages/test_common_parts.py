@@ -100,7 +100,7 @@ def test_a_long_running_total_gets_a_variable_at_each_step():
 
 
 def test_those_variables_keep_its_solutions():
-    model = running_total(6)
+    model = running_total(7)
     named = waterfall.run_stage("safen", model, Settings(tuning=Tuning(common_saving=2)))
     assert helpers_of(named)
     assert meaning_after_stage(named) == brute_force(model)
