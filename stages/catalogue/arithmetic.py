@@ -99,16 +99,12 @@ def least(at: Context, *items: Expr) -> Expr:
 
 
 def _from_shorter(at: Context, op: str, items: tuple[Expr, ...]) -> Expr | None:
+    """The shorter one must have the same polarity, or it would need its other side too."""
     if len(items) < at.tuning.running_items:
         return None
     at.extremes.add((op, at.polarity, items))
-    if (
-        op,
-        at.polarity,
-        items[:-1],
-    ) not in at.extremes:  # in another polarity, it would need its other side too
-        return None
-    return make(op, (make(op, items[:-1]), items[-1]))
+    has_shorter = (op, at.polarity, items[:-1]) in at.extremes
+    return make(op, (make(op, items[:-1]), items[-1])) if has_shorter else None
 
 
 @decomposes("max", "linear")

@@ -45,7 +45,7 @@ class PairList(NamedTuple):
     origin: int
 
 
-Relation = Callable[[Exprs, Exprs], Expr]  # between two items, in logic, comparisons and sums
+PairRelation = Callable[[Exprs, Exprs], Expr]  # between two items, in logic, comparisons and sums
 _NOT_CORE = ~(HAS_VARIABLE | mask(*CORE))
 
 
@@ -63,7 +63,7 @@ class Context:
         self.precedences = Precedences(model.constraints[:], model.variables, settings.tuning)
         self.uses = Uses([*model.constraints, model.objective or TRUE])
         self.cases = Cases()
-        self.pairs: dict[Relation, list[PairList]] = {}
+        self.pairs: dict[PairRelation, list[PairList]] = {}
         self.ranges = Ranges()  # within which the top-level comparisons keep their parts
         self.forecast = Forecast(model, settings)
         self.origin = 0
@@ -144,7 +144,7 @@ class Context:
             return node if value else ~node
         return eq(node, value)
 
-    def pairwise(self, relation: Relation, items: Sequence[Exprs], firsts: Array, seconds: Array) -> Expr:
+    def pairwise(self, relation: PairRelation, items: Sequence[Exprs], firsts: Array, seconds: Array) -> Expr:
         """The relation holds for each pair, as in a `PairList`. Many at top level wait to become a family."""
         is_long = self._guard == ALWAYS and len(firsts) >= self.tuning.family_pairs
         if is_long and not any(part.contains & _NOT_CORE for item in items for part in item):

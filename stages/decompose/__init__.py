@@ -15,6 +15,7 @@ from stages.catalogue.entry import is_spoken_for, rules_for
 from stages.columns.gathering import add_family
 from stages.decompose.families import stamp_families
 from stages.decompose.one_variable import as_one_lookup, list_functions
+from stages.decompose.pairs import require_pairs
 from stages.decompose.rates import split_amounts
 from stages.decompose.repeats import Repeats, Task
 from stages.decompose.samples import foreign_bits
@@ -111,8 +112,6 @@ class _Decomposer:
         for family in self.context.cases.families():
             add_family(self.model, family, self.settings.tuning)
         for relation, lists in self.context.pairs.items():
-            from stages.decompose.pairs import require_pairs
-
             require_pairs(self.model, relation, lists, self.settings.tuning)
         self.context.stamp_patterns()
         if self.repeats:

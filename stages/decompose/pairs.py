@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.catalogue.context import PairList, Relation
+from stages.catalogue.context import PairList, PairRelation
 from stages.columns.members import Members
 from stages.columns.node_shapes import UNFIT, Shapes, bits_outside, in_columns
 from stages.columns.settling import add_settled
@@ -33,7 +33,7 @@ class _Alike(NamedTuple):
     columns: Array
 
 
-def require_pairs(model: Model, relation: Relation, lists: Sequence[PairList], tuning: Tuning) -> None:
+def require_pairs(model: Model, relation: PairRelation, lists: Sequence[PairList], tuning: Tuning) -> None:
     items = [item for each in lists for item in each.items]
     counts = [len(each.firsts) for each in lists]
     starts = offsets_of(np.array([len(each.items) for each in lists]))[:-1].repeat(counts)
@@ -82,7 +82,7 @@ def _in_columns(items: list[Exprs]) -> _Alike | None:
 
 
 def _family(
-    relation: Relation, a: _Alike, b: _Alike, columns: Array, origins: Array, variables: Variables
+    relation: PairRelation, a: _Alike, b: _Alike, columns: Array, origins: Array, variables: Variables
 ) -> Family:
     leaves = leaves_for([slot.op for slot in (*a.slots, *b.slots)], columns, variables)
     items = [

@@ -10,8 +10,8 @@ from collections import Counter, defaultdict
 from heapq import heapify, heappop, heappush
 from itertools import count
 
-from stages.ir.domain import Domain
 from stages.ir.expr import TRUE, ConstantArray, Expr, Var, make, operands
+from stages.ir.linear_form import domain_of
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.operators import CORE, OPERATORS, SUMS, mask
 from stages.nested.polarity import BOTH, NEGATIVE, POSITIVE, polarized_args, related
@@ -112,7 +112,7 @@ class _Namer:
     def _walk(self, node: Expr, polarity: int) -> Expr:
         if node in self._common:
             if node not in self._names:
-                self._names[node] = self._model.variables.new(Domain.between(node.lo, node.hi)), self._origin
+                self._names[node] = self._model.variables.new(domain_of(node)), self._origin
             self._needed[node] = self._needed.get(node, 0) | (polarity if self._one_sided else BOTH)
             return self._names[node][0]
         if node.depth <= self._depth:

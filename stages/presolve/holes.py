@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from stages.columns.members import Members
 from stages.ir.arrays import runs_of
 from stages.ir.domain import Domain
 from stages.ir.expr import CONSTANT_LEAVES, Expr
@@ -18,15 +17,14 @@ def makes_a_hole(template: Expr) -> bool:
 def make_holes(model: Model, domains: Domains) -> None:
     """The members stay. `settle` drops them, once the domains entail them."""
     for family in model.families:
-        if makes_a_hole(family.template):
-            members, (x, value) = Members.of(family, model.variables.table()), family.template.args
-            order = members.column(x).argsort(kind="stable")
-            numbers = members.column(x)[order]
-            values = (
-                np.full(len(order), value.lo) if value.op == "const" else members.column(value)[order]
-            ).tolist()
-            starts, lengths = runs_of(numbers)
-            runs = np.column_stack((numbers[starts], starts, starts + lengths, family.origins[order[starts]]))
-            for number, start, end, domains.origin in runs.tolist():
-                variable = model.variables.node(number)
-                domains.narrow(variable, domains.of(variable) - Domain.of(values[start:end]))
+        if not makes_a_hole(family.template):
+            continue
+        x, value = family.template.args
+        family = family.only(family.columns[family.slots.index(x)].argsort(kind="stable"))
+        columns = dict(zip(family.slots, family.columns, strict=True))
+        values = columns[value].tolist() if value in columns else [value.lo] * family.size
+        starts, lengths = runs_of(columns[x])
+        runs = np.column_stack((columns[x][starts], starts, starts + lengths, family.origins[starts]))
+        for number, start, end, domains.origin in runs.tolist():
+            variable = model.variables.node(number)
+            domains.narrow(variable, domains.of(variable) - Domain.of(values[start:end]))

@@ -118,3 +118,8 @@ def test_the_greatest_of_each_prefix_goes_on_from_the_one_before(can):
     staged(
         "decompose", {"x": {"shape": [4], "domain": "0..2"}}, rule, can=can, tuning=Tuning(running_items=2)
     )
+
+
+def test_a_divisor_keeps_the_hole_that_makes_it_safe():
+    model = staged("safen", SMALL, "4 // (2 * y + 1) <= z", "2 * y + 1 != z", tuning=ALWAYS)
+    assert [list(domain) for domain in helpers_of(model)] == [[-1, 1, 3, 5]]

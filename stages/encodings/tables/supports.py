@@ -29,11 +29,8 @@ def support_clauses(allowed: Array, xs: Array, ys: Array, origins: Array) -> Ite
     _, mine, theirs = allowed.shape
     of_x, b = np.divmod(np.flatnonzero(allowed), theirs)  # wide tables are mostly sparse
     of_y = of_x // mine * theirs + b
-    by_y = stable_order(of_y)
-    for heads, owners, partners, most in (
-        (xs, of_x, ys.take(of_y), theirs),
-        (ys, of_y, xs.take(of_x[by_y]), mine),
-    ):
+    sides = (xs, of_x, ys.take(of_y), theirs), (ys, of_y, xs.take(of_x[stable_order(of_y)]), mine)
+    for heads, owners, partners, most in sides:
         lengths = np.bincount(owners, minlength=heads.size)
         clauses = ClauseBlock.ragged(partners, lengths, origins.repeat(heads.shape[1]), -heads.ravel())
         yield clauses.select(lengths < most)  # a value that goes with all needs no support
