@@ -62,7 +62,7 @@ class Decoder:
             return Solution("unsatisfiable")
         if self.key.goal and self.key.goal.ranked:
             answer = replace(answer, objective=None, bound=None)
-        if answer.status != "unknown" and not any(places.columns for places in self.key.places.values()):
+        if answer.status != "unknown" and not any(self.key.columns_read()):
             answer = replace(answer, values=answer.values or {})  # there was nothing to print
         best = self._best(answer)
         if best is None:

@@ -225,3 +225,12 @@ def test_a_projection_is_never_empty():
     assert shown and len(models) > 1 and len({tuple(model[k - 1] for k in shown) for model in models}) == 1
     output = f"s SATISFIABLE\nv {' '.join(map(str, models[0]))} 0\n"
     assert convert("decode m.cnf --json", output).json["values"] == {"k": 5}
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_a_file_whose_variables_each_have_one_value_needs_none_printed(name, folder):
+    solver, path = SOLVERS[name], folder / f"fixed.{SOLVERS[name].format}"
+    solver.require()
+    write({"variables": {"x": 4}, "constraints": ["x != 0"]}, path, solver.options)
+    (output,) = solver.outputs([path])
+    assert decode(decoder_for(str(path)), output).as_json()["values"] == {"x": 4}
