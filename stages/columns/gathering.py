@@ -14,9 +14,7 @@ from stages.columns.templates import TEMPLATE_OPERATORS, has_simple_operators, i
 from stages.ir.arrays import Array, groups_of
 from stages.ir.errors import LimitExceeded
 from stages.ir.expr import Expr
-from stages.ir.families import (
-    Family,
-)
+from stages.ir.families import Family
 from stages.ir.model import Model
 from stages.ir.variables import Variables
 from stages.tuning import Tuning

@@ -21,6 +21,7 @@ from stages.ir.walks import nodes_under
 LONG_LIST = 4  # parts
 _PLAIN_FUNCTIONS = frozenset({"mul", "abs", "min", "max"})  # whose bounds `Members` finds for each member
 _STACKED = COMPARISONS | _PLAIN_FUNCTIONS
+_OTHER_FUNCTIONS = FUNCTION_BITS & ~mask(*_PLAIN_FUNCTIONS)
 
 
 class Stack(NamedTuple):
@@ -51,7 +52,7 @@ def stacks_of(parts: dict[int, Expr]) -> Iterator[Stack]:
 
 def _likeness(part: Expr) -> tuple[Hashable, list[Expr]]:
     """A key and the slots. Rules treat a slot apart if it is fixed or 0/1, so the key says which are."""
-    if part.op not in _STACKED or part.contains & FUNCTION_BITS & ~mask(*_PLAIN_FUNCTIONS):
+    if part.op not in _STACKED or part.contains & _OTHER_FUNCTIONS:
         return None, []
     shape, slots = shape_of(part)
     if not slots or len(set(slots)) < len(slots):

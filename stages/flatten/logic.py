@@ -73,8 +73,7 @@ class Flattener(Numbers):
             self._open(node, sign, unless)
 
     def _require_comparison(self, node: Expr, sign: int, unless: Sequence[int]) -> None:
-        literal = self._value_literal(node) if unless and tests_one_value(node) else 0
-        row = literal or self.row_of(node, POLARITY_OF[sign], at_top=not unless)
+        row = self.row_of(node, POLARITY_OF[sign], at_top=not unless)
         if isinstance(row, int):
             self._clause([*unless, sign * row])
         else:
@@ -103,7 +102,7 @@ class Flattener(Numbers):
 
     def _post_membership(self, a: Expr, values: Sequence[int]) -> bool:
         """A sum in {1, 3, 5} becomes `sum == 1 + 2k`: one equation in place of a disjunction."""
-        inside = sorted({value for value in values if a.lo <= value <= a.hi})
+        inside = Domain.between(a.lo, a.hi).members_among(values)
         if view_of(a) or len(inside) < 2:
             return False
         step = gcd(*(later - earlier for earlier, later in pairwise(inside)))
@@ -137,18 +136,11 @@ class Flattener(Numbers):
             literal = self._at_hand(node.args[0])
             return literal and -literal
         if node.op in COMPARISONS and tests_one_value(node):
-            row = self._value_literal(node) or self.row_of(node, BOTH)
+            row = self.row_of(node, BOTH)
             if isinstance(row, int):
                 self.known[node] = row
                 return row
         return None
-
-    def _value_literal(self, test: Expr) -> int:
-        """That of `x == 3`, or 0 for any other test. Long sums have thousands, and none needs a row."""
-        x, value = test.args
-        if test.op != "eq" or type(x) is not Var or not self.literals.worthwhile(x, self.settings.tuning):
-            return 0
-        return self.literals.equals(x, value.lo)
 
     def literal(self, node: Expr, polarity: int, offered: int | None = None) -> int:
         literal = self._at_hand(node)

@@ -82,6 +82,8 @@ class Numbers(Connectives[int]):
 
     def row_of(self, node: Expr, polarity: int, at_top: bool = False) -> Row | int:
         """The comparison as a row, or as a literal if there is one that says it."""
+        if node.op == "eq" and not at_top and (literal := self._value_literal(*node.args)):
+            return literal
         swapped, relation, strictness = ROW_FORMS[node.op]
         terms, constant = linear_form(node.args[swapped], node.args[not swapped])
         bound, lo, hi = -constant - strictness, 0, 0
@@ -105,6 +107,12 @@ class Numbers(Connectives[int]):
         return Row(
             *self._numbered(terms, OPPOSITE[polarity] if relation == AT_MOST else BOTH), relation, bound
         )
+
+    def _value_literal(self, x: Expr, value: Expr) -> int:
+        """That of `x == 3`, or 0 for any other equation. Long sums have thousands, and none needs a row."""
+        if type(x) is not Var or value.op != "const" or not self.literals.worthwhile(x, self.settings.tuning):
+            return 0
+        return self.literals.equals(x, value.lo)
 
     def _on_one_term(
         self, atom: Expr, weight: int, relation: int, bound: int, polarity: int, at_top: bool

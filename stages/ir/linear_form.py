@@ -132,8 +132,7 @@ def view_of(node: Expr) -> tuple[int, Var, int] | None:
         return 1, node, 0
     if node.op == "not" and type(node.args[0]) is Var:
         return -1, node.args[0], 1
-    term = _only_term(node) if node.op in _MAY_BE_LINEAR and node.depth <= 4 else None
-    return (term[0], term[1], term[2]) if term and type(term[1]) is Var else None
+    return _sum_as_view(node) if node.op in _MAY_BE_LINEAR and node.depth <= 4 else None
 
 
 def is_switched(node: Expr) -> bool:
@@ -145,11 +144,11 @@ def is_switched(node: Expr) -> bool:
 
 
 @node_cache(1 << 12)  # every stage asks about a lookup's index, and most ask several times
-def _only_term(node: Expr) -> tuple[int, Expr, int] | None:
+def _sum_as_view(node: Expr) -> tuple[int, Var, int] | None:
     terms, constant = linear_form(node)
     if len(terms) == 1:
         ((item, weight),) = terms.items()
-        if weight and node.hi - node.lo == abs(weight) * (item.hi - item.lo):
+        if type(item) is Var and weight and node.hi - node.lo == abs(weight) * (item.hi - item.lo):
             return weight, item, constant
     return None
 
