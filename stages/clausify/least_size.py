@@ -22,7 +22,8 @@ def reserve_for(model: Model, rows: RowBlock, settings: Settings) -> None:
     literals = _on_bits(model, rows, settings.tuning.batch_terms)
     # Reading every weight is worth it only where they could matter.
     if _ADDED * len(rows.weights) * magnitude(rows.weights).bit_length() > allowance(settings.limits):
-        literals = np.maximum(literals, _with_deep_sums(model, rows))
+        pieces = rows.slices(settings.tuning.batch_terms)
+        literals = np.maximum(literals, np.concatenate([_with_deep_sums(model, some) for some in pieces]))
     if literals.any():
         with blaming_largest(model, rows.origins, literals):
             reserve(model, settings.limits, Size(int(literals.sum())), WHOLE_INTEGERS)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stages.flat.literals import Literals, blocks_from
-from stages.ir.arrays import Array, classes_of, groups_of, integers, windows
+from stages.ir.arrays import PIECE, Array, classes_of, groups_of, integers, windows
 from stages.ir.domain import Domain
 from stages.ir.encodings import CARRIERS, ITSELF
 from stages.ir.model import Model
@@ -142,15 +142,19 @@ class Aliases:
     def apply(self, model: Model) -> None:
         if not self._pairs:
             return
-        # By literal; a negative one counts from the end.
-        shifts = np.zeros(2 * model.variables.end, dtype=np.int32)
+        shifts = np.zeros(model.variables.end, dtype=np.int32)  # by number, for the positive literal
         old, new = (np.concatenate(side) for side in zip(*self._pairs, strict=True))
-        shifts[old], shifts[-old] = new - old, old - new
+        shifts[np.abs(old)] = (new - old) * np.sign(old)
 
         def replaced(literals: Array) -> Array:
             """Most blocks have none of them, and stay shared with the stage before."""
-            moves = shifts[literals]
-            return literals + moves if moves.any() else literals
+            moved = literals
+            for start in range(0, len(literals), PIECE):
+                some = literals[start : start + PIECE]
+                if (moves := shifts.take(np.abs(some))).any():
+                    moved = literals.copy() if moved is literals else moved
+                    moved[start : start + PIECE] += moves * np.sign(some)
+            return moved
 
         model.clauses.rename(replaced)
         model.rows.rename(replaced)

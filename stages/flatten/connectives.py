@@ -98,7 +98,7 @@ class Connectives(ABC, Generic[Literal]):
         """A new r with Σ literals = 2k + r, for a new k. A chain of gates would relax to nothing at all."""
 
     @abstractmethod
-    def _membership(self, a: Expr, values: Sequence[int]) -> Expr:
+    def _membership(self, node: Expr) -> Expr:
         """`member` as comparisons."""
 
     def _is_true(self, literals: Sequence[Literal]) -> bool:
@@ -111,7 +111,7 @@ class Connectives(ABC, Generic[Literal]):
             if node.op == "not":
                 node, sign = node.args[0], -sign
             elif node.op == "member":
-                node = self._membership(*node.args)
+                node = self._membership(node)
             elif node.op in COMPARISONS and _compares_truths(node):
                 node = _ON_TRUTHS[node.op](*[item if item.boolean else item >= 1 for item in node.args])
             else:

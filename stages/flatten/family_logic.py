@@ -91,7 +91,8 @@ class FamilyFlattener(Connectives[Array]):
         self.model.rows.add_columns(terms, EQUAL, 0, origins=self._members.origins)
         return odd
 
-    def _membership(self, a: Expr, values: Sequence[int]) -> Expr:
+    def _membership(self, node: Expr) -> Expr:
+        a, values = node.args
         return as_comparisons(a, Domain.between(a.lo, a.hi), values)
 
     def _is_first_use(self, node: Expr) -> bool:

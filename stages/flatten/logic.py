@@ -26,11 +26,12 @@ class Flattener(Numbers):
         self.missing: dict[Expr, int] = {}  # the directions in which that literal is not yet defined
         self.opened: set[Expr] = set()  # written out in place once; the next use gets a literal
         self.facts: set[Signed] = set()  # required at top level already
+        self.spelled: dict[Expr, Expr] = {}  # each `member`, as comparisons
 
     def post(self, constraint: Expr, origin: int) -> None:
         self.origin = origin
         if not self.settings.cse:
-            for cache in (self.known, self.missing, self.opened, self.facts, self.variables):
+            for cache in (self.known, self.missing, self.opened, self.facts, self.spelled, self.variables):
                 cache.clear()
             self.rows = SharedRows()
         self._require(constraint, 1, ())
@@ -51,10 +52,12 @@ class Flattener(Numbers):
         self.opened.add(node)
         return first
 
-    def _membership(self, a: Expr, values: Sequence[int]) -> Expr:
-        if not view_of(a):
-            a = self.variable(a)
-        return as_comparisons(a, domain_of(a), values)
+    def _membership(self, node: Expr) -> Expr:
+        if node not in self.spelled:
+            a, values = node.args
+            a = a if view_of(a) else self.variable(a)
+            self.spelled[node] = as_comparisons(a, domain_of(a), values)
+        return self.spelled[node]
 
     # Making something hold, unless one of some literals does.
 

@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import as_strided
 
 Array = np.ndarray[Any, np.dtype[Any]]
 SAFE = 2**61  # a few such values can still be added
+PIECE = 1 << 15  # items at a time, so that temporaries stay in the cache
 _FEW_ROWS = 200
 _LONG_SEGMENT = 16
 _SCRAMBLE = 0x5851F42D4C957F2D  # odd, with no pattern in its bits
@@ -107,7 +108,7 @@ def cuts_of(sizes: Array, limit: int) -> list[slice]:
 
 def gathered(values: Array, starts: Array, lengths: Array) -> Array:
     """These ranges of the values, end to end. The indices are made in pieces that stay in the cache."""
-    pieces = [values.take(ranges_from(starts[some], lengths[some])) for some in cuts_of(lengths, 1 << 15)]
+    pieces = [values.take(ranges_from(starts[some], lengths[some])) for some in cuts_of(lengths, PIECE)]
     return np.concatenate(pieces or [values[:0]])
 
 

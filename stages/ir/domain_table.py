@@ -75,8 +75,14 @@ class _Holes:
 
     def members_below(self, kinds: Array, distances: Array) -> Array:
         """Each distance is from the domain's least value, and at most one past its greatest."""
-        zeros, starts, lengths, before = self._axis
-        points = zeros.take(kinds) + distances
+        points = self._axis[0].take(kinds) + distances
+        end = int(points.max()) + 1
+        if 4 * end < len(points):  # a search for each point of the axis, and then a look-up
+            return self._members_below(np.arange(end)).take(points.astype(np.intp, copy=False))
+        return self._members_below(points)
+
+    def _members_below(self, points: Array) -> Array:
+        _, starts, lengths, before = self._axis
         ranges = starts.searchsorted(points, side="right") - 1
         members: Array = before.take(ranges) + np.minimum(points - starts.take(ranges), lengths.take(ranges))
         return members

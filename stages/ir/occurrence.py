@@ -4,20 +4,18 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from stages.ir.arrays import Array
+from stages.ir.arrays import PIECE, Array
 from stages.ir.cells import Cells
 from stages.ir.model import Model
 from stages.ir.variables import ALWAYS
-
-_PIECE = 1 << 15  # so that the indices stay in the cache
 
 
 def marked(model: Model, literals: Iterable[Array]) -> Array:
     """The variables of these literals."""
     mask = np.zeros(model.variables.end, dtype=bool)
     for some in literals:
-        for start in range(0, len(some), _PIECE):  # numpy takes twice as long with 32-bit indices
-            mask[np.abs(some[start : start + _PIECE]).astype(np.intp)] = True
+        for start in range(0, len(some), PIECE):  # numpy takes twice as long with 32-bit indices
+            mask[np.abs(some[start : start + PIECE]).astype(np.intp)] = True
     mask[: ALWAYS + 1] = False
     return mask
 

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from itertools import chain, repeat
+from itertools import chain, compress, repeat
+from operator import not_
 
 from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Var, operands
 from stages.ir.operators import mask
@@ -13,12 +14,12 @@ def nodes_under(roots: Iterable[Expr], containing: int = -1) -> list[Expr]:
     seen: set[Expr] = set()
     order: list[Expr] = []
     path: list[Expr] = []
-    stack = [iter(roots)]
+    stack, lowest = [iter(roots)], 0 if containing & HAS_VARIABLE else 1  # a leaf has no operator's bit
     while stack:
         for node in stack[-1]:
             if node not in seen and (node.contains & containing or containing == -1):
                 seen.add(node)
-                if node.args:
+                if node.depth > lowest:
                     path.append(node)
                     stack.append(iter(operands(node, data=containing == -1)))
                     break
@@ -59,11 +60,30 @@ def numbers_under(roots: Iterable[Expr]) -> list[int]:
     return [node.number for node in seen if type(node) is Var]
 
 
+def users_among(roots: Iterable[Expr], wanted: Collection[Expr]) -> dict[Expr, list[Expr]]:
+    """For each wanted node, which has a variable: the nodes right above it, as often as they have it.
+
+    They are in no order. Like `numbers_under`, this goes a level at a time.
+    """
+    users: dict[Expr, list[Expr]] = {node: [] for node in wanted}
+    seen: set[Expr] = set()
+    level, has_none = set(roots if users else ()), set(users).isdisjoint
+    while level:
+        seen |= level
+        inner = [node for node in level if node.depth and node.contains & HAS_VARIABLE]
+        below = list(map(operands, inner, repeat(False)))
+        for node, parts in compress(zip(inner, below, strict=True), map(not_, map(has_none, below))):
+            for part in filter(users.__contains__, parts):
+                users[part].append(node)
+        level = set(chain.from_iterable(below)) - seen
+    return users
+
+
 def users_of(roots: Iterable[Expr], operators: Collection[str]) -> dict[Expr, list[Expr]]:
     """For each node with one of these operators, the nodes right above it, as often as they have it."""
     users: defaultdict[Expr, list[Expr]] = defaultdict(list)
     for node in nodes_under(roots, mask(*operators)):
-        for operand in operands(node, data=False):
+        for operand in operands(node, data=False) if node.depth > 1 else ():
             if operand.op in operators:
                 users[operand].append(node)
     return users

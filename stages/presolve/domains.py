@@ -6,6 +6,9 @@ from functools import cache
 from operator import attrgetter
 from typing import Any, cast
 
+import numpy as np
+
+from stages.ir.arrays import Array
 from stages.ir.bounds import Bounds
 from stages.ir.domain import Domain
 from stages.ir.domain_table import kinds_of
@@ -37,14 +40,14 @@ class ArrayDomains:
     def __init__(self, each: tuple[Domain, ...]) -> None:
         places: dict[Domain, int] = {}
         self.each = each
-        self.kinds = list(kinds_of(each, places))
+        self.kinds = np.fromiter(kinds_of(each, places), np.intp, len(each))
         self.different = list(places)
-        self._meeting: dict[Domain, list[bool]] = {}
+        self._meeting: dict[Domain, Array] = {}
 
-    def meeting(self, allowed: Domain) -> list[bool]:
+    def meeting(self, allowed: Domain) -> Array:
         """For each of `different`, whether it has one of these values."""
         if allowed not in self._meeting:
-            self._meeting[allowed] = list(map(allowed.meets, self.different))
+            self._meeting[allowed] = np.fromiter(map(allowed.meets, self.different), bool)
         return self._meeting[allowed]
 
 

@@ -6,13 +6,13 @@ from itertools import chain
 import numpy as np
 
 from stages.ir.arrays import Array, distinct
-from stages.ir.expr import HAS_VARIABLE, TRUE, Expr, Var, operands
+from stages.ir.expr import TRUE, Expr, Var, operands
 from stages.ir.families import INTEGER, Family
 from stages.ir.linear_form import linear_form, solved_for, view_of
 from stages.ir.model import Model
 from stages.ir.operators import SUMS
 from stages.ir.variables import ALWAYS
-from stages.ir.walks import nodes_under, variables_under
+from stages.ir.walks import users_among, variables_under
 
 Equations = dict[Var, tuple[int, Expr]]  # the constraint's place in the model, and the value
 
@@ -75,13 +75,9 @@ def _has_one_use(node: Expr, users: dict[Expr, list[Expr]]) -> bool:
 
 def _users(model: Model, candidates: Collection[Expr]) -> dict[Expr, list[Expr]]:
     """The nodes and families right above each. TRUE stands for the model, above its constraints."""
-    users: dict[Expr, list[Expr]] = {z: [] for z in candidates}
+    users = users_among(model.constraints, candidates)
     for node in filter(users.__contains__, model.constraints):
         users[node].append(TRUE)
-    for node in nodes_under(model.constraints, HAS_VARIABLE) if users else ():
-        for operand in operands(node, data=False):
-            if operand in users:
-                users[operand].append(node)
     is_candidate = np.zeros(model.variables.end, dtype=bool)
     is_candidate[[z.number for z in candidates if type(z) is Var]] = True
     for family in model.families:

@@ -208,10 +208,12 @@ def _same_truth(node: Expr, domains: Domains) -> Finding:
 def _prune_different(node: Expr, domains: Domains) -> None:
     values = [domains.values(x) for x in node.args[0]]
     fixed = [domain.lo for domain in values if domain.size == 1]
+    if not fixed:
+        return
     taken = Domain.of(fixed)
     if taken.size < len(fixed):
         raise Contradiction
-    for x, domain in zip(node.args[0], values, strict=True) if fixed else ():
+    for x, domain in zip(node.args[0], values, strict=True):
         if domain.size > 1 and domain.meets(taken):
             domains.keep(x, domain - taken)
 
