@@ -10,14 +10,14 @@ import numpy as np
 from stages.catalogue import OPERATORS
 from stages.flat.integers import integers_of, occurring
 from stages.ir.arrays import ascending, owners_of
-from stages.ir.expr import Expr, operands
+from stages.ir.expr import HAS_RISK, Expr, operands
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.operators import CORE, PARTIAL, mask
 from stages.ir.rows import AT_MOST, EQUAL, REIFIED
 from stages.ir.variables import ALWAYS, NEVER
 from stages.ir.walks import nodes_under
 from stages.lift import is_flat_anywhere
-from stages.nested.partial import PARTIAL_BITS, risky_arguments
+from stages.nested.partial import risky_arguments
 from stages.settings import CARDINALITY, INDICATOR, Settings
 
 Offence = tuple[int, str]  # an origin, and what is wrong there
@@ -40,9 +40,7 @@ def _nodes_where(
 
 
 def _safe(model: Model, settings: Settings) -> Iterator[Offence]:
-    for origin, node in _nodes_where(
-        model, PARTIAL_BITS, lambda n: n.op in PARTIAL and bool(risky_arguments(n))
-    ):
+    for origin, node in _nodes_where(model, HAS_RISK, lambda n: n.op in PARTIAL and bool(risky_arguments(n))):
         yield origin, f"`{node.op}` may be undefined"
     for first, _, domain in model.variables.runs():
         if not domain.size:

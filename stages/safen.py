@@ -11,12 +11,12 @@ from stages.columns.gathering import admit_families
 from stages.ir.algebra import all_of, eq, iff, ite, ne, within
 from stages.ir.arrays import distinct
 from stages.ir.domain import BOOL, Domain
-from stages.ir.expr import FALSE, TRUE, Expr, Var, const, make, mapped_args
+from stages.ir.expr import FALSE, HAS_RISK, TRUE, Expr, Var, const, make, mapped_args
 from stages.ir.linear_form import domain_of
 from stages.ir.model import OBJECTIVE, Definition, Model
 from stages.ir.operators import PARTIAL
 from stages.nested.common_parts import name_common_parts
-from stages.nested.partial import PARTIAL_BITS, risky_arguments, with_argument
+from stages.nested.partial import risky_arguments, with_argument
 from stages.nested.unsatisfiable import unsatisfiable
 from stages.settings import Settings
 
@@ -31,7 +31,7 @@ def safen(model: Model, settings: Settings) -> Model:
     if model.shown is None:
         safener.pin_outputs()
     for place, constraint in enumerate(model.constraints[:]):
-        if constraint.contains & PARTIAL_BITS and constraint.args:  # a family is admitted only if it is total
+        if constraint.contains & HAS_RISK and constraint.args:  # a family is admitted only if it is total
             safener.origin = model.origins[place]
             model.constraints[place] = safener.walk(constraint, True)[0]
     if model.objective is not None:
@@ -56,7 +56,7 @@ class Safener:
 
         `required`: the node must be true, or if it is an integer, defined.
         """
-        if not node.contains & PARTIAL_BITS:
+        if not node.contains & HAS_RISK:
             return node, TRUE
         result = self.done[required].get(node)
         if result is None:

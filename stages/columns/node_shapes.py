@@ -9,7 +9,7 @@ import numpy as np
 
 from stages.columns.templates import COUNTS, TABLES
 from stages.ir.arrays import Array, classes_of
-from stages.ir.expr import HAS_VARIABLE, Expr, Exprs, Var, make, operands
+from stages.ir.expr import HAS_RISK, HAS_VARIABLE, Expr, Exprs, Var, make, operands
 from stages.ir.families import (
     BOOLEAN_LEAF,
     CONSTANT_LEAF,
@@ -31,7 +31,7 @@ _ARGUMENTS, _LEAST = attrgetter("args"), attrgetter("lo")
 
 def bits_outside(operators: frozenset[str]) -> int:
     """A node with none of these in `contains` has only those operators, and has a shape."""
-    return ~(HAS_VARIABLE | mask(*operators - _SHAPELESS))
+    return ~(HAS_VARIABLE | HAS_RISK | mask(*operators - _SHAPELESS))
 
 
 class Shapes:

@@ -20,11 +20,12 @@ import numpy as np
 from stages.ir.arrays import SAFE, Array, integers, magnitude
 from stages.ir.bounds import of_any, of_element
 from stages.ir.domain import Domain
-from stages.ir.operators import OPERATORS
+from stages.ir.operators import OPERATORS, PARTIAL
 from stages.ir.store import Store, clear_node_caches, node_cache
 
 HAS_VARIABLE = 1
 HAS_CHAINED_LOOKUP = 2  # one with a lookup in its index
+HAS_RISK = 4  # a partial function that the bounds of its arguments do not keep defined
 CONSTANT_LEAVES = ("const", "data")  # the second is a family's slot for constants
 
 
@@ -205,6 +206,8 @@ def make(op: str, args: tuple[Any, ...]) -> Expr:
         contains = OPERATORS["wsum"].bit  # it is linear, so no stage need look for a product here
     elif op == "element":
         return _lookup(node, *args)
+    elif op in PARTIAL and (args[1].lo < 0 if op == "pow" else args[1].lo <= 0 <= args[1].hi):
+        contains |= HAS_RISK
     for operand in args if operator.plain else operands(node, data=False):
         contains |= operand.contains
         if operand.depth > depth:
@@ -225,8 +228,9 @@ def _lookup(node: Expr, items: Exprs, shape: tuple[int, ...], indices: tuple[Exp
     """The rest of `make` for an `element`. It takes no step for each item if their array was just seen."""
     items, contains, depth, node.boolean, span = _summary_of(items)
     node.args, bit = (items, shape, indices), OPERATORS["element"].bit
-    for index in indices:
+    for length, index in zip(shape, indices, strict=True):
         contains |= index.contains | (index.contains & bit and HAS_CHAINED_LOOKUP)
+        contains |= HAS_RISK if index.lo < 0 or index.hi >= length else 0
         depth = max(depth, index.depth)
     node.contains, node.depth = contains | bit, depth + 1
     span_of = items.span_of if type(items) is ConstantArray else None

@@ -29,7 +29,7 @@ def rewriter(
     def of_lookup(items: Exprs, shape: tuple[int, ...], indices: Exprs) -> tuple[Any, ...]:
         new = items if type(items) is ConstantArray else arrays.get(items)
         if new is None:
-            new = tuple([walk(item) for item in items])
+            new = tuple([get(item) or (walk(item) if item.args else item) for item in items])
             new = arrays[items] = items if new == items else new
         return new, shape, tuple([walk(index) for index in indices])
 
@@ -43,6 +43,8 @@ def rewriter(
                 if node.depth == 1 and op != always and met.isdisjoint(args):
                     return node
                 args = tuple([get(item) or (walk(item) if item.args else item) for item in args])
+            elif op == "wsum":
+                args = args[0], tuple([get(item) or (walk(item) if item.args else item) for item in args[1]])
             else:
                 args = of_lookup(*args) if op == "element" else mapped_args(node, walk)
             result = known[node] = node if args == node.args and op != always else rebuild(op, args)
