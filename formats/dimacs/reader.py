@@ -113,7 +113,7 @@ def _with_last_zero(words: Words, header: _Header) -> Words:
     if len(_ends(words, header.weighted)) >= (header.clauses or 0):
         return words
     return Words(
-        np.append(words.values, 0), np.append(words.kinds, 0), np.append(words.lines, words.lines[-1])
+        np.append(words.values, [0]), np.append(words.kinds, [0]), np.append(words.lines, [words.lines[-1]])
     )
 
 
@@ -125,7 +125,7 @@ def _ends(words: Words, weighted: bool) -> Array:
         return np.extract((zeros - run_starts) % 2 == 0, zeros)
     if not words.kinds.any():
         return zeros
-    before = np.append(INTEGER, words.kinds[:-1])
+    before = np.append([INTEGER], words.kinds[:-1])
     return np.flatnonzero(((words.values == 0) & (before != CARDINALITY)) | (before >= AT_MOST))
 
 
@@ -134,7 +134,7 @@ def _split(words: Words, header: _Header) -> _Lines:
     ends = _ends(words, header.weighted)
     if len(values) and (not len(ends) or ends[-1] != len(values) - 1):
         raise error_at(words.lines[-1], "the last clause does not end with 0", "is the file cut off?")
-    starts = np.append(0, ends + 1)[:-1]
+    starts = np.append([0], ends + 1)[:-1]
     marks, numbers = _marks_and_numbers(words, starts, ends, header.weighted)
     is_literal = np.ones(len(values), dtype=bool)
     is_literal[ends] = is_literal[marks] = is_literal[numbers] = False

@@ -31,9 +31,9 @@ def write_cnf(model: Model, dialect: Dialect) -> SolverFile:
     columns, units = numbering.columns, []
     if len(columns) and not len(projection):
         # Counters take an empty projection as none, so it gets a variable that has one value.
-        columns = np.append(columns, ALWAYS)
+        columns = np.append(columns, [ALWAYS])
         projection, units = np.array([len(columns)]), [b"%d 0\n" % len(columns)]
-    show = b"c p show " + _plain(np.append(projection, 0))
+    show = b"c p show " + _plain(np.append(projection, [0]))
     header = b"p cnf %d %d\n" % (len(columns), len(model.clauses) + len(units))
     top = (header, show) if SHOW_AFTER_HEADER in dialect.variants else (show, header)
     chunks = chain(_comments(numbering, dialect), [b"c t pmc\n", *top], _clauses(numbering), units)
@@ -173,7 +173,7 @@ def _comments(numbering: Numbering, dialect: Dialect, *more_origins: Array) -> I
     yield from naming.legend()
     origins = np.concatenate([numbering.model.clauses.joined().origins, *more_origins])
     starts = np.flatnonzero(np.diff(origins, prepend=origins[:1] - 1))
-    ends = np.append(starts[1:], len(origins))
+    ends = np.append(starts[1:], [len(origins)])
     for piece in pieces(len(starts)):
         runs = zip(starts[piece].tolist(), ends[piece].tolist(), origins[starts[piece]].tolist(), strict=True)
         yield b"".join([naming.comment(f"clauses {a + 1}..{b}: {naming.describe(o)}") for a, b, o in runs])

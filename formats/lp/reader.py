@@ -112,7 +112,7 @@ class _Reader:
         places = ranges_from(starts, ends - starts)
         rows = np.repeat(np.arange(first_row, first_row + len(spans)), ends - starts)
         is_variable = (phrase.kinds[places] | 0x20) == ord("v")
-        is_factor = ~is_variable & (np.append(phrase.kinds, 0)[places + 1] == ord("v"))
+        is_factor = ~is_variable & (np.append(phrase.kinds, [0])[places + 1] == ord("v"))
         values, which = phrase.tokens[places[~is_variable]].numbers(coefficient_of)
         # The value of each token, as a place in 1, -1, v₀, -v₀, v₁, ...
         entries = phrase.negative[places].astype(np.int64)

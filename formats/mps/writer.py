@@ -71,7 +71,7 @@ def _columns(
     variables = np.concatenate((cost.variables, idle, rows.variables))
     order = _stable_order(variables)
     weights = np.concatenate((cost.weights, np.zeros(len(idle), np.int64), rows.weights))
-    lengths = np.append(len(cost.weights) + len(idle), rows.lengths)
+    lengths = np.append([len(cost.weights) + len(idle)], rows.lengths)
     owners = np.repeat(np.arange(-1, len(rows), dtype=np.int32), lengths)
     for piece in pieces(len(order)):
         terms = order[piece]

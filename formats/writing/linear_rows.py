@@ -12,7 +12,7 @@ from formats.writing.dialect import NO_CONSTANT, Dialect
 from formats.writing.magnitudes import EXACT_DOUBLE
 from formats.writing.numbering import Numbering
 from formats.writing.restored_decimals import Divisors, cost_divisor
-from stages.ir.arrays import Array, offsets_of, product, widened
+from stages.ir.arrays import Array, integers, offsets_of, product, widened
 from stages.ir.domain import Domain
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.rows import Cost, RowBlock
@@ -47,7 +47,7 @@ def with_constant_as_column(model: Model, dialect: Dialect) -> Model:
         return model
     model = replace(model, variables=model.variables.copy())
     one = model.variables.add(Domain.between(1, 1))
-    return replace(model, cost=Cost(np.append(variables, one), np.append(weights, constant), 0))
+    return replace(model, cost=Cost(np.append(variables, [one]), np.append(weights, integers([constant])), 0))
 
 
 def minimizing_sign(model: Model) -> int:

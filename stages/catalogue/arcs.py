@@ -44,9 +44,9 @@ class Arcs(NamedTuple):
 
     def at(self, pairs: Array) -> Array:
         """The literal of each pair, or NEVER if it is no arc."""
-        own = np.append(self.pairs(), self.nodes**2)
+        own = np.append(self.pairs(), [self.nodes**2])
         places = own.searchsorted(pairs)
-        return np.where(own.take(places) == pairs, np.append(self.literals, NEVER).take(places), NEVER)
+        return np.where(own.take(places) == pairs, np.append(self.literals, [NEVER]).take(places), NEVER)
 
     def loops(self) -> Array:
         """The literal of each node's arc to itself."""

@@ -75,11 +75,11 @@ def by_thresholds(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Ex
     sides = steps[changes] * at.at_least_each(indices[0], places[changes + 1])
     lower, higher = np.sort((cells[changes], cells[changes + 1]), axis=0)
     if at.polarity != POSITIVE:
-        reaches = at.at_least_each(result, np.append(higher, cells.min()))
-        at.model.clauses.add_columns((-np.append(sides, ALWAYS), reaches), at.origin)
+        reaches = at.at_least_each(result, np.append(higher, [cells.min()]))
+        at.model.clauses.add_columns((-np.append(sides, [ALWAYS]), reaches), at.origin)
     if at.polarity != NEGATIVE:
-        passes = at.at_least_each(result, np.append(lower, cells.max()) + 1)
-        at.model.clauses.add_columns((np.append(sides, NEVER), -passes), at.origin)
+        passes = at.at_least_each(result, np.append(lower, [cells.max()]) + 1)
+        at.model.clauses.add_columns((np.append(sides, [NEVER]), -passes), at.origin)
     return result
 
 
@@ -109,7 +109,7 @@ def by_lines(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr | 
     if (bends < 0).any() or not len(slopes):
         return None
     result = at.result(Domain.between(int(cells.min()), int(cells.max())))
-    firsts = np.append(0, bends.nonzero()[0] + 1)
+    firsts = np.append([0], bends.nonzero()[0] + 1)
     at.expect(Size(terms=2 * len(firsts), rows=len(firsts)))
     (a, x, b), (c, r, d) = at.view(indices[0]), at.view(result)
     slopes = sign * slopes[firsts]

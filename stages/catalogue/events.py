@@ -43,7 +43,7 @@ def limit_by_events(at: Context, tasks: list[Task], capacity: Expr) -> None:
         changes[left], changes[right] = _following(at, stays, changes[left], changes[right], amounts)
     peak = max(min(capacity.hi, sum(load.hi for load in loads)), 0)
     levels = at.integers(Domain.between(0, peak), len(changes))
-    steps = [(1, levels), (-1, np.append(NEVER, levels[:-1])), (-1, changes)]
+    steps = [(1, levels), (-1, np.append([NEVER], levels[:-1])), (-1, changes)]
     at.model.rows.add_columns(steps, EQUAL, 0, at.guard, at.origin)
     (weight,), (limit,), (offset,) = (part.tolist() for part in at.affine([capacity]))
     at.model.rows.add_columns([(1, levels), (-weight, limit)], AT_MOST, offset, at.guard, at.origin)

@@ -68,7 +68,7 @@ def _as_integers(model: Model, parts: Array, literals: Array, weights: Array, or
     parts, values = np.append(parts, each), np.append(weights, 0 * each)
     order = np.lexsort((values, parts))
     parts, values, literals = parts[order], values[order], np.append(literals, NEVER + 0 * each)[order]
-    starts, counts = runs_of(np.cumsum(np.append(True, (np.diff(parts) != 0) | (np.diff(values) != 0))))
+    starts, counts = runs_of(np.cumsum(np.append([True], (np.diff(parts) != 0) | (np.diff(values) != 0))))
     parts, values = parts[starts], values[starts]  # from here on, an entry for each value of each integer
     sizes = np.bincount(parts)
     numbers, firsts = _new_integers(model, values.tolist(), sizes)

@@ -47,7 +47,7 @@ class _Clauses:
             self.sizes = np.array([sum(len(block.literals) for block in patterns.clauses.blocks())])
             return
         self.literals = _by_origin(patterns.clauses.joined())
-        self.starts = np.append(0, np.flatnonzero(self.literals == 0) + 1)[offsets_of(self.counts)]
+        self.starts = np.append([0], np.flatnonzero(self.literals == 0) + 1)[offsets_of(self.counts)]
         self.sizes = np.diff(self.starts)
 
     def pattern(self, shape: int) -> Pattern:
@@ -70,7 +70,7 @@ def _by_origin(block: ClauseBlock) -> Array:
     """The literals, with the clauses in the order of their origins."""
     starts, lengths = runs_of(block.origins)
     order = block.origins[starts].argsort(kind="stable")
-    edges = np.append(0, np.flatnonzero(block.literals == 0)[starts + lengths - 1] + 1)
+    edges = np.append([0], np.flatnonzero(block.literals == 0)[starts + lengths - 1] + 1)
     return gathered(block.literals, edges[order], np.diff(edges)[order])
 
 

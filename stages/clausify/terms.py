@@ -71,7 +71,7 @@ class Forms:
                     self.model.clauses.add_columns((-literals, bits * signs), origins)
                 else:
                     starts = runs_of(signs)[0]
-                    ends = np.append(starts[1:], len(signs))
+                    ends = np.append(starts[1:], [len(signs)])
                     self.model.clauses.add_columns(
                         (-steps[:, starts], steps[:, ends], bits * signs[starts]), origins
                     )

@@ -39,7 +39,7 @@ class Diagram(NamedTuple):
 def _joined(layers: list[Layer]) -> Diagram:
     tails, labels, heads, letters = map(np.concatenate, zip(*layers, strict=True))
     arcs, values = np.array([(len(layer.tails), len(layer.letters)) for layer in layers]).T
-    widths = np.append(1, reduce_segments(np.maximum, heads, arcs) + 1)
+    widths = np.append([1], reduce_segments(np.maximum, heads, arcs) + 1)
     alphabets = reduce_segments(np.maximum, letters, values) + 1
     nodes, firsts = offsets_of(widths), offsets_of(alphabets)[:-1]
     return Diagram(
@@ -145,7 +145,7 @@ def _with_fewer_letters(layer: Layer, tuning: Tuning) -> Layer:
     if len(labels) < 2 * tuning.arcs_of_shared_letter:
         return layer
     counts = np.bincount(labels + 1, minlength=int(letters.max()) + 2)[1:]
-    is_busy = np.append(counts >= tuning.arcs_of_shared_letter, False)  # the last is for ANY
+    is_busy = np.append(counts >= tuning.arcs_of_shared_letter, [False])  # the last is for ANY
     if np.count_nonzero(is_busy) < 2:
         return layer
     order = np.flatnonzero(is_busy[labels])
@@ -156,7 +156,7 @@ def _with_fewer_letters(layer: Layer, tuning: Tuning) -> Layer:
         return layer
     stays = np.ones(len(is_busy), dtype=bool)
     stays[busy] = leads
-    numbers = np.append(np.cumsum(stays[:-1]) - 1, ANY)
+    numbers = np.append(np.cumsum(stays[:-1]) - 1, [ANY])
     numbers[busy] = numbers[busy[leads]][classes]
     kept = stays[labels]
     return Layer(tails[kept], numbers[labels[kept]], heads[kept], numbers[letters])

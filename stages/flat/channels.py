@@ -39,7 +39,7 @@ def _tie_to_integer(
 ) -> None:
     """sign × (Σ weight × literal - x) against the bound."""
     variables = np.column_stack((literals, group.numbers))
-    signed = scaled(np.append(weights, -1), sign)
+    signed = scaled(np.append(weights, [-1]), sign)
     add_rows(group, variables, signed, np.array([len(signed)]), relation, bound)
 
 

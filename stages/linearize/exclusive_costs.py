@@ -61,8 +61,8 @@ def regroup_cost(model: Model, as_ladders: bool) -> None:
 def _steps(model: Model, options: _Options) -> tuple[Array, Array]:
     """A Boolean for each cost of a group but its least, and how far that cost is above the one before."""
     groups, literals, costs = options
-    starts, counts = runs_of(np.cumsum(np.append(True, (np.diff(groups) != 0) | (np.diff(costs) != 0))))
-    levels, is_step = costs[starts], np.append(False, np.diff(groups[starts]) == 0)
+    starts, counts = runs_of(np.cumsum(np.append([True], (np.diff(groups) != 0) | (np.diff(costs) != 0))))
+    levels, is_step = costs[starts], np.append([False], np.diff(groups[starts]) == 0)
     reached = np.full(len(starts), ALWAYS)
     reached[is_step] = model.variables.booleans(int(is_step.sum()))
     model.clauses.add_columns((-literals, reached.repeat(counts)), OBJECTIVE)

@@ -82,5 +82,5 @@ def subset(domain: Domain, chosen: Array) -> Domain:
     if not len(values):
         return Domain(())
     breaks = np.flatnonzero(np.diff(values) != 1)
-    starts, ends = values[np.append(0, breaks + 1)], values[np.append(breaks, -1)]
+    starts, ends = values[np.append([0], breaks + 1)], values[np.append(breaks, [-1])]
     return Domain(tuple(zip(starts.tolist(), ends.tolist(), strict=True)))

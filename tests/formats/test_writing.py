@@ -48,7 +48,7 @@ def costly(scale):
 @pytest.mark.parametrize("format", ["cnf", "wcnf"])
 def test_clauses_survive_any_cut_into_pieces(format):
     rng = np.random.default_rng(1)
-    literals = np.append(rng.integers(2, 1002, 5 * PIECE) * rng.integers(-1, 2, 5 * PIECE), 0).astype(
+    literals = np.append(rng.integers(2, 1002, 5 * PIECE) * rng.integers(-1, 2, 5 * PIECE), [0]).astype(
         np.int32
     )
     model = Model()

@@ -129,7 +129,7 @@ class _Page:
         first, kinds = self._history.steps[0].statements, self._history.kinds
         present = distinct(np.concatenate((first.origins, step.statements.origins)))
         if step.model.optimizes:
-            present = distinct(np.append(present, OBJECTIVE))
+            present = distinct(np.append(present, [OBJECTIVE]))
         if chosen is not None:
             present = present[np.isin(present, chosen)]
         own, variables = present[present >= OBJECTIVE], -present[present < OBJECTIVE][::-1]

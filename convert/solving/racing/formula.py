@@ -54,7 +54,7 @@ class Formula:
     def take_solution(self) -> int:
         """Returns its cost in the file. That is the user's, or more if a helper variable has slack."""
         model = self.solver.get_model()
-        self.truth = np.append(False, np.fromiter(model, np.int32, self.count) > 0)
+        self.truth = np.append([False], np.fromiter(model, np.int32, self.count) > 0)
         self._phases = model + self.cheap.tolist()
         self._asked, self._centred = None, False
         paid = self.truth[abs(self.cheap)] != (self.cheap > 0)

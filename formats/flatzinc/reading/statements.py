@@ -33,7 +33,7 @@ class Statements:
         marks = _outline_with_breaks(text)
         breaks = np.flatnonzero(marks == _BREAK)
         marks = marks.compress(marks != _BREAK)
-        starts = np.append(0, np.flatnonzero(marks == _END) + 1)
+        starts = np.append([0], np.flatnonzero(marks == _END) + 1)
         self.lines: Array = (breaks - np.arange(len(breaks))).searchsorted(starts, side="right") + 1
         self._outlines = marks.tobytes().decode().split(";")[:-1]
 
