@@ -35,7 +35,7 @@ _HOPELESS_FOR_SCIP = 10**7  # below it, a number times our tolerance of 10^-9 is
 _LARGEST_SURE_OBJECTIVE = 10**9
 _SCIP_RISK = (
     "within its tolerances SCIP may give a wrong answer, `unsatisfiable` too: "
-    "use --via wcnf or smt2, or `pip install exact`, which then solves such files"
+    "use --via wcnf or smt2, or `pip install 'exact>=2'`, which then solves such files"
 )
 
 
@@ -46,9 +46,19 @@ def library_for(conversion: Conversion) -> str:
         return "rc2"
     if library != "scip" or (largest := _largest_number(conversion)) < _SAFE_FOR_SCIP:
         return library
-    if conversion.target.format == "opb" and find_spec("exact"):
+    if conversion.target.format == "opb" and _has_exact():
         return "exact"
     return "reading_back" if largest >= _HOPELESS_FOR_SCIP else library
+
+
+def _has_exact() -> bool:
+    """Version 1 has another interface. It is the one that pip picks where version 2 has no wheel."""
+    from importlib.metadata import PackageNotFoundError, version
+
+    try:
+        return bool(find_spec("exact")) and not version("exact").startswith(("0.", "1."))
+    except PackageNotFoundError:  # a module of the user's
+        return False
 
 
 def warnings_for(conversion: Conversion, library: str) -> Sequence[str]:

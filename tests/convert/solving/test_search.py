@@ -220,6 +220,17 @@ def test_opb_with_large_coefficients_is_solved_exactly(monkeypatch):
     assert beyond.json["status"] == "unsatisfiable"
 
 
+def test_the_first_version_of_exact_is_passed_over(tmp_path, monkeypatch):
+    (tmp_path / "exact.py").write_text("class Exact:\n    pass\n")
+    (tmp_path / "exact-1.2.1.dist-info").mkdir()
+    (tmp_path / "exact-1.2.1.dist-info/METADATA").write_text("Name: exact\nVersion: 1.2.1\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(sys.modules, "convert.solving.with_exact", None)
+    best = convert("solve - --json --via opb", HEAVY)
+    assert best.json["objective"] == brute_force(model_of(HEAVY)).optimum
+    assert "exact>=2" in best.err
+
+
 @pytest.mark.parametrize("flags", ["--via opb", "--via opb --profile scip", "--via lp"])
 def test_scip_on_large_coefficients_gets_one_warning(flags, monkeypatch):
     monkeypatch.setitem(sys.modules, "exact", None)
