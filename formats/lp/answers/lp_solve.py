@@ -12,7 +12,10 @@ _UNFINISHED = re.compile(r"^(Suboptimal solution|The model is sub-optimal|Accura
 
 
 def read(text: str, columns: Columns) -> Answer:
-    """`-i` prints each solution as it is found, and the last again at the end. `-ia` leaves out zeros."""
+    """`-i` prints each solution as it is found, and the last again at the end. `-ia` leaves out zeros.
+
+    In 5.5.2.11, `-ia` prints only the last.
+    """
     if re.search("^This problem is infeasible", text, re.MULTILINE):
         return Answer("unsatisfiable")
     objective = last_number(_OBJECTIVE, text)
@@ -24,7 +27,10 @@ def read(text: str, columns: Columns) -> Answer:
     finished = (repeated or len(solutions) == 1) and not _UNFINISHED.search(text)
     status: Status = "optimal" if finished else "satisfiable"
     whole = repeated or bool(tables[-1][1]) or text.endswith("\n")
-    sparse = len(solutions) == 2 and len(solutions[0]) < columns.count
+    if len(solutions) == 2:
+        sparse = len(solutions[0]) < columns.count
+    else:  # a table that is cut off lacks columns too, but nothing follows it
+        sparse = bool(tables[-1][1]) and all(value != "0" for _, value in solutions[0])
     answer = answer_from(status, _listing(solutions[-1], whole, sparse), objective, text, columns)
     return unless_gap(replace(answer, implied=True), "lp_solve", "1e-11", EXACT_SOLVER)
 
