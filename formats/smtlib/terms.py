@@ -105,6 +105,12 @@ class Printer:
         known = self._booleans.get
         return [known(node) or self.boolean(node) for node in nodes]
 
+    def items_of(self, truths: Expr) -> list[str]:
+        """For a sum that is spelled out in place. Its other uses will need the same items."""
+        if truths in self._shared:
+            self._shared.update(truths.args)
+        return self.booleans(truths.args)
+
     def integers(self, nodes: Sequence[Expr]) -> list[str]:
         known = self._integers.get
         return [known(node) or self.integer(node) for node in nodes]
@@ -150,7 +156,7 @@ def _some_or_all(printer: Printer, comparison: Expr) -> str:
     holds = [test(k, other.lo) if truths is a else test(other.lo, k) for k in range(len(truths.args) + 1)]
     for junction, end in (("or", 0), ("and", -1)):
         if holds.count(holds[end]) == 1:
-            text = _applied(junction, printer.booleans(truths.args), "")
+            text = _applied(junction, printer.items_of(truths), "")
             return text if holds[end] == (junction == "and") else f"(not {text})"
     return ""
 

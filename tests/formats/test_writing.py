@@ -210,8 +210,9 @@ def test_smt_has_no_logic_beside_an_objective(tmp_path):
     assert "set-logic" not in (tmp_path / "m.smt2").read_text()
 
 
-def test_smt_text_is_linear_in_a_shared_deep_model(tmp_path):
-    steps = {f"t{k + 1}": f"ite(t{k} > y, t{k} - y, abs(t{k}))" for k in range(2000)}
+@pytest.mark.parametrize("step", ["ite(T > y, T - y, abs(T))", "(T == 0 or y == 1) + (T == 2 or y == 2)"])
+def test_smt_text_is_linear_in_a_shared_deep_model(step, tmp_path):
+    steps = {f"t{k + 1}": step.replace("T", f"t{k}") for k in range(2000)}
     data = {"variables": {"t0": "-9..9", "y": "0..3"}, "definitions": steps, "constraints": ["t2000 == 1"]}
     write(data, tmp_path / "m.smt2")
     assert (tmp_path / "m.smt2").stat().st_size < 200 * len(steps)
