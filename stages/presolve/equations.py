@@ -1,5 +1,6 @@
 """The constraints that define a variable, as `z == value` does, and what else uses that variable."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import chain
 
@@ -56,8 +57,9 @@ def with_users(model: Model, in_objective: Collection[Expr]) -> tuple[Equations,
     for z, (place, _) in equations.items():
         if users[constraints[place]] == [TRUE]:
             users[z].remove(constraints[place])
+    used_once = _with_one_use(users)
     for place, found in totals.items():
-        if own := [z for z in found if z not in equations and _has_one_use(z, users)]:
+        if own := [z for z in found if z not in equations and z in used_once]:
             z = max(own, key=lambda x: (x in in_objective, x.domain.size))
             value = solved_for(z, *linear_form(*constraints[place].args))
             has_two_limits = value.lo < z.lo and z.hi < value.hi  # each would add the sum up again
@@ -66,11 +68,16 @@ def with_users(model: Model, in_objective: Collection[Expr]) -> tuple[Equations,
     return equations, users
 
 
-def _has_one_use(node: Expr, users: dict[Expr, list[Expr]]) -> bool:
-    """Whether just one path leads up from it, to one constraint of the model."""
-    while len(users.get(node, ())) == 1:
-        (node,) = users[node]
-    return node is TRUE
+def _with_one_use(users: dict[Expr, list[Expr]]) -> set[Expr]:
+    """Those from which just one path leads up, to one constraint of the model."""
+    only_under: defaultdict[Expr, list[Expr]] = defaultdict(list)
+    for node, above in users.items():
+        if len(above) == 1:
+            only_under[above[0]].append(node)
+    found = only_under.pop(TRUE, [])
+    for node in found:  # grows on the way
+        found += only_under.pop(node, ())
+    return set(found)
 
 
 def _users(model: Model, candidates: Collection[Expr]) -> dict[Expr, list[Expr]]:
