@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stages.ir.arrays import Array, offsets_of, ranges_from
+from stages.ir.arrays import PIECE, Array, offsets_of, ranges_from
 
 Text = Array
-PIECE = 1 << 15  # items made into text at a time, so that temporaries stay in the cache
 _SPARSE = 20  # bytes for each zero, from which copying the runs between them beats testing every byte
 _QUICKER_WIDTH = {3: 4, 6: 8, 7: 8, 14: 16, 15: 16}
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from formats.io.bulk_text import PIECE, Text, either, joined, numerals, pieces, squeezed
+from formats.io.bulk_text import Text, either, joined, numerals, pieces, squeezed
 from formats.smtlib.terms import Printer, survey
 from formats.writing.naming import Naming
-from stages.ir.arrays import Array
+from stages.ir.arrays import PIECE, Array
 from stages.ir.expr import Expr, is_truth
 from stages.ir.families import DATA, LITERAL, Family
 from stages.ir.variables import ALWAYS

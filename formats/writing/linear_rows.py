@@ -6,13 +6,12 @@ from itertools import accumulate, pairwise, starmap
 
 import numpy as np
 
-from formats.io.bulk_text import PIECE
 from formats.writing import magnitudes
 from formats.writing.dialect import NO_CONSTANT, Dialect
 from formats.writing.magnitudes import EXACT_DOUBLE
 from formats.writing.numbering import Numbering
 from formats.writing.restored_decimals import Divisors, cost_divisor
-from stages.ir.arrays import Array, integers, offsets_of, product, widened
+from stages.ir.arrays import PIECE, Array, integers, offsets_of, product, widened
 from stages.ir.domain import Domain
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.rows import Cost, RowBlock

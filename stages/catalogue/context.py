@@ -17,10 +17,10 @@ from stages.flat.room import Size, reserve
 from stages.ir.algebra import all_of, eq, iff
 from stages.ir.arrays import Array, integers, scaled
 from stages.ir.domain import BOOL, Domain
-from stages.ir.expr import HAS_VARIABLE, TRUE, Expr, Exprs, Var
+from stages.ir.expr import TRUE, Expr, Exprs, Var, others_than
 from stages.ir.linear_form import LISTABLE, domain_of, is_switched, view_of
 from stages.ir.model import Model
-from stages.ir.operators import CORE, mask
+from stages.ir.operators import CORE
 from stages.ir.rows import RowBlock
 from stages.ir.variables import ALWAYS, NEVER
 from stages.nested.polarity import BOTH, related
@@ -46,7 +46,7 @@ class PairList(NamedTuple):
 
 
 PairRelation = Callable[[Exprs, Exprs], Expr]  # between two items, in logic, comparisons and sums
-_NOT_CORE = ~(HAS_VARIABLE | mask(*CORE))
+_NOT_CORE = others_than(*CORE)
 
 
 class Context:

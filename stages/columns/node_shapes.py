@@ -9,7 +9,7 @@ import numpy as np
 
 from stages.columns.templates import COUNTS, TABLES
 from stages.ir.arrays import Array, classes_of
-from stages.ir.expr import HAS_RISK, HAS_VARIABLE, Expr, Exprs, Var, make, operands
+from stages.ir.expr import Expr, Exprs, Var, make, operands, others_than
 from stages.ir.families import (
     BOOLEAN_LEAF,
     CONSTANT_LEAF,
@@ -20,7 +20,6 @@ from stages.ir.families import (
     Slot,
     kind_of_variable,
 )
-from stages.ir.operators import mask
 from stages.ir.variables import ALWAYS, NEVER
 
 UNFIT = len(SLOT_FOR)  # the shapes below it are the kinds of leaf
@@ -31,7 +30,7 @@ _ARGUMENTS, _LEAST = attrgetter("args"), attrgetter("lo")
 
 def bits_outside(operators: frozenset[str]) -> int:
     """A node with none of these in `contains` has only those operators, and has a shape."""
-    return ~(HAS_VARIABLE | HAS_RISK | mask(*operators - _SHAPELESS))
+    return others_than(*operators - _SHAPELESS)
 
 
 class Shapes:

@@ -4,7 +4,7 @@ from math import prod
 
 from stages.catalogue import mask
 from stages.ir.arrays import SAFE
-from stages.ir.expr import HAS_RISK, HAS_VARIABLE, Expr, operands
+from stages.ir.expr import HAS_VARIABLE, Expr, operands, others_than
 from stages.ir.families import INTEGER, Slot
 from stages.ir.operators import CORE, PARTIAL
 from stages.ir.walks import nodes_under
@@ -17,12 +17,12 @@ TABLES = frozenset({"table", "negative_table"})  # only as the whole template, o
 TEMPLATE_OPERATORS = CORE | FUNCTIONS | TABLES
 FUNCTION_BITS = mask(*TEMPLATE_OPERATORS - CORE)  # tables too
 DEEPEST_TEMPLATE = 100
-_ADMITTED = HAS_VARIABLE | HAS_RISK | mask(*TEMPLATE_OPERATORS)
+_NOT_ADMITTED = others_than(*TEMPLATE_OPERATORS)
 _TABLE_BITS = mask(*TABLES)
 
 
 def has_simple_operators(template: Expr) -> bool:
-    return not template.contains & ~_ADMITTED and template.depth <= DEEPEST_TEMPLATE
+    return not template.contains & _NOT_ADMITTED and template.depth <= DEEPEST_TEMPLATE
 
 
 def is_template(template: Expr) -> bool:

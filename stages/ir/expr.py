@@ -20,13 +20,18 @@ import numpy as np
 from stages.ir.arrays import SAFE, Array, integers, magnitude
 from stages.ir.bounds import of_any, of_element
 from stages.ir.domain import Domain
-from stages.ir.operators import OPERATORS, PARTIAL
+from stages.ir.operators import OPERATORS, PARTIAL, mask
 from stages.ir.store import Store, clear_node_caches, node_cache
 
 HAS_VARIABLE = 1
 HAS_CHAINED_LOOKUP = 2  # one with a lookup in its index
 HAS_RISK = 4  # a partial function that the bounds of its arguments do not keep defined
 CONSTANT_LEAVES = ("const", "data")  # the second is a family's slot for constants
+
+
+def others_than(*operators: str) -> int:
+    """A node with none of these bits in `contains` has only those operators, and no chained lookup."""
+    return ~(HAS_VARIABLE | HAS_RISK | mask(*operators))
 
 
 class Expr:

@@ -1,11 +1,11 @@
 """Going through all that is under some expressions, with no recursion."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from itertools import chain, compress, repeat
 from operator import not_
 
-from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Var, operands
+from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Exprs, Var, operands
 from stages.ir.operators import mask
 
 
@@ -49,33 +49,37 @@ def variables_under(roots: Iterable[Expr]) -> list[Var]:
     return [node for node in seen if type(node) is Var]
 
 
-def numbers_under(roots: Iterable[Expr]) -> list[int]:
-    """Those of the variables, in no order. Going a level at a time is quicker than `variables_under`."""
+def _levels(roots: Iterable[Expr]) -> Iterator[tuple[set[Expr], list[Expr], list[Exprs]]]:
+    """Each node once, from the top: a level, its operators that have a variable, and the operands of each.
+
+    This is in no order, and quicker than a walk that keeps one.
+    """
     seen: set[Expr] = set()
     level = set(roots)
     while level:
         seen |= level
         inner = [node for node in level if node.depth and node.contains & HAS_VARIABLE]
-        level = set(chain.from_iterable(map(operands, inner, repeat(False)))) - seen
-    return [node.number for node in seen if type(node) is Var]
+        below = list(map(operands, inner, repeat(False)))
+        yield level, inner, below
+        level = set(chain.from_iterable(below)) - seen
+
+
+def numbers_under(roots: Iterable[Expr]) -> list[int]:
+    """Those of the variables, in no order."""
+    return [node.number for level, _, _ in _levels(roots) for node in level if type(node) is Var]
 
 
 def users_among(roots: Iterable[Expr], wanted: Collection[Expr]) -> dict[Expr, list[Expr]]:
     """For each wanted node, which has a variable: the nodes right above it, as often as they have it.
 
-    They are in no order. Like `numbers_under`, this goes a level at a time.
+    They are in no order.
     """
     users: dict[Expr, list[Expr]] = {node: [] for node in wanted}
-    seen: set[Expr] = set()
-    level, has_none = set(roots if users else ()), set(users).isdisjoint
-    while level:
-        seen |= level
-        inner = [node for node in level if node.depth and node.contains & HAS_VARIABLE]
-        below = list(map(operands, inner, repeat(False)))
+    has_none = set(users).isdisjoint
+    for _, inner, below in _levels(roots if users else ()):
         for node, parts in compress(zip(inner, below, strict=True), map(not_, map(has_none, below))):
             for part in filter(users.__contains__, parts):
                 users[part].append(node)
-        level = set(chain.from_iterable(below)) - seen
     return users
 
 

@@ -9,7 +9,14 @@ import numpy as np
 from stages.ir.algebra import element
 from stages.ir.arrays import SAFE, Array
 from stages.ir.domain import Domain
-from stages.ir.expr import HAS_RISK, HAS_VARIABLE, ConstantArray, Expr, Var, mapped_args, operands
+from stages.ir.expr import (
+    ConstantArray,
+    Expr,
+    Var,
+    mapped_args,
+    operands,
+    others_than,
+)
 from stages.ir.linear_form import domain_of
 from stages.ir.operators import mask
 from stages.tuning import Tuning
@@ -49,7 +56,7 @@ _ON_ARRAYS: dict[str, Callable[..., Any]] = {
     "pow": np.power,
 }
 _ON_TRUTHS = frozenset({"not", "and", "or", "implies", "iff"})
-_OTHERS = ~(mask(*_ON_ARRAYS) | HAS_VARIABLE | HAS_RISK)
+_OTHERS = others_than(*_ON_ARRAYS)
 NONLINEAR = mask("mul", "abs", "min", "max", "div", "mod", "pow")
 
 

@@ -26,12 +26,15 @@ def rewriter(
     met, get = known.keys(), known.get
     arrays: dict[Exprs, Exprs] = {}  # many lookups have the same long one
 
+    def walk_each(items: Exprs) -> tuple[Expr, ...]:
+        return tuple([get(item) or (walk(item) if item.args else item) for item in items])
+
     def of_lookup(items: Exprs, shape: tuple[int, ...], indices: Exprs) -> tuple[Any, ...]:
         new = items if type(items) is ConstantArray else arrays.get(items)
         if new is None:
-            new = tuple([get(item) or (walk(item) if item.args else item) for item in items])
+            new = walk_each(items)
             new = arrays[items] = items if new == items else new
-        return new, shape, tuple([walk(index) for index in indices])
+        return new, shape, walk_each(indices)
 
     def walk(node: Expr) -> Expr:
         result = get(node)
@@ -42,9 +45,9 @@ def rewriter(
             if op in _ON_OPERANDS:  # most nodes, so they are spared the calls of `mapped_args`
                 if node.depth == 1 and op != always and met.isdisjoint(args):
                     return node
-                args = tuple([get(item) or (walk(item) if item.args else item) for item in args])
+                args = walk_each(args)
             elif op == "wsum":
-                args = args[0], tuple([get(item) or (walk(item) if item.args else item) for item in args[1]])
+                args = args[0], walk_each(args[1])
             else:
                 args = of_lookup(*args) if op == "element" else mapped_args(node, walk)
             result = known[node] = node if args == node.args and op != always else rebuild(op, args)

@@ -5,8 +5,8 @@ from random import Random
 import numpy as np
 import pytest
 
-from formats.io.bulk_text import PIECE, Items, either, joined, lines, listed, numerals, ragged_pieces
-from stages.ir.arrays import integers
+from formats.io.bulk_text import Items, either, joined, lines, listed, numerals, ragged_pieces
+from stages.ir.arrays import PIECE, integers
 
 EDGES = [sign * (10**power + step) for sign in (1, -1) for power in range(19) for step in (-1, 0, 1)]
 

@@ -9,9 +9,9 @@ import pytest
 
 from convert.targets.target import target_for
 from formats import models
-from formats.io.bulk_text import PIECE
 from formats.registry import OUTPUTS
 from formats.writing.safe_names import safe_names
+from stages.ir.arrays import PIECE
 from stages.ir.clauses import ClauseBlock
 from stages.ir.domain import BOOL
 from stages.ir.errors import CannotHold
