@@ -5,7 +5,7 @@ import numpy as np
 from stages.catalogue.context import Context
 from stages.catalogue.entry import decomposes, entry
 from stages.catalogue.lookups import values_of
-from stages.catalogue.value_literals import Values, expect_tests, sum_by_value
+from stages.catalogue.value_literals import Values, expect_tests, sum_by_value, takers_of
 from stages.ir.algebra import (
     all_of,
     eq,
@@ -32,7 +32,8 @@ def each_count(at: Context, xs: Exprs, values: Values, counts: Exprs) -> Expr:
     Size: a sum of n tests for each value. Propagation: forward checking.
     """
     expect_tests(at, xs, len(values))
-    return all_of([eq(make("count", (xs, const(v))), n) for v, n in zip(values, counts, strict=True)])
+    takers = {v: tuple(map(xs.__getitem__, places)) for v, places in takers_of(xs, values).items()}
+    return all_of([eq(make("count", (takers[v], const(v))), n) for v, n in zip(values, counts, strict=True)])
 
 
 @decomposes("gcc", "linear", positive=True)

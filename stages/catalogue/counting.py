@@ -5,8 +5,7 @@ from itertools import accumulate
 
 from stages.catalogue.context import Context
 from stages.catalogue.entry import decomposes, entry
-from stages.catalogue.lookups import values_of
-from stages.catalogue.value_literals import Occurrences, Values, differences, suits_values
+from stages.catalogue.value_literals import Occurrences, Values, differences, suits_values, tests_by_value
 from stages.ir.algebra import (
     all_of,
     any_of,
@@ -88,8 +87,7 @@ def values_in_use(at: Context, xs: Exprs, exempt: Values = ()) -> Expr:
     Size: n × d literals, or n²/2 disequalities. Propagation: checking.
     """
     if suits_values(at, xs):
-        at.expect_values(xs, nodes_each=1)
-        return total([any_of([at.equals(x, v) for x in xs]) for v in values_of(xs) if v not in exempt])
+        return total(map(any_of, tests_by_value(at, xs, exempt)))
     at.expect(differences(at, xs, len(xs) * (len(xs) - 1) // 2))
     return total([~member(x, exempt) & all_of([ne(y, x) for y in xs[:k]]) for k, x in enumerate(xs)])
 

@@ -5,11 +5,9 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from stages.catalogue.context import Context
-from stages.catalogue.counting import occurrences_of
 from stages.catalogue.entry import decomposes, entry
-from stages.catalogue.lookups import values_of
 from stages.catalogue.meetings import Meetings
-from stages.catalogue.value_literals import Occurrences, Values, differences, suits_values
+from stages.catalogue.value_literals import Occurrences, Values, differences, suits_values, tests_by_value
 from stages.flat.room import Size
 from stages.ir.algebra import (
     all_of,
@@ -125,8 +123,7 @@ def each_value_at_most_once(at: Context, xs: Exprs, exempt: Values = ()) -> Expr
     """
     if not suits_values(at, xs):
         return None
-    at.expect_values(xs, nodes_each=1)
-    return all_of([occurrences_of(at, xs, const(v)) <= 1 for v in values_of(xs) if v not in exempt])
+    return all_of([total(tests) <= 1 for tests in tests_by_value(at, xs, exempt)])
 
 
 @entry("allequal", "all items are equal", X=INTS)

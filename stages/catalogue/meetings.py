@@ -33,6 +33,14 @@ class Meetings:
         i, j = np.divmod(np.sort(np.minimum(a, b) * self.size + np.maximum(a, b)), self.size)
         return i, j
 
+    def neighbours(self) -> list[list[int]]:
+        """For each interval, itself and those that it meets, ascending."""
+        found: list[list[int]] = [[k] for k in range(self.size)]
+        for i, j in zip(*[side.tolist() for side in self.arrays()], strict=True):
+            found[i].append(j)
+            found[j].append(i)
+        return list(map(sorted, found))
+
 
 @cache
 def _all_pairs(count: int) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from math import prod
 
 from stages.catalogue.context import Context
 from stages.catalogue.entry import decomposes, entry
-from stages.catalogue.value_literals import expect_tests
+from stages.catalogue.value_literals import expect_tests, takers_of
 from stages.ir.algebra import all_of, implies, truth, weighted
 from stages.ir.expr import FALSE, Expr, Exprs, make
 from stages.ir.operators import CONSTANTS, INTS, MATRIX
@@ -134,10 +134,10 @@ def seen_before(at: Context, xs: Exprs, values: Sequence[int]) -> Expr:
     Size: 2 clauses for each item and value. Propagation: forward checking.
     """
     expect_tests(at, xs, len(values), nodes_each=3)
-    conditions = []
+    conditions, takers = [], takers_of(xs, values)
     for earlier, later in pairwise(values):
         seen = FALSE
-        for x in xs:
+        for x in map(xs.__getitem__, sorted({*takers[earlier], *takers[later]})):
             conditions.append(implies(at.equals(x, later), seen))
             seen |= at.equals(x, earlier)
     return all_of(conditions)

@@ -2,7 +2,7 @@
 
 from stages.catalogue.context import Context
 from stages.catalogue.entry import decomposes, entry
-from stages.catalogue.value_literals import Values, expect_tests, sum_by_value
+from stages.catalogue.value_literals import Values, expect_tests, sum_by_value, takers_of
 from stages.ir.algebra import (
     all_of,
     eq,
@@ -35,7 +35,10 @@ def each_load(at: Context, bins: Exprs, sizes: Values, loads: Exprs) -> Expr:
     Size: n terms for each bin. Propagation: forward checking.
     """
     expect_tests(at, bins, len(loads))
-    filled = [eq(weighted(sizes, [at.equals(x, b) for x in bins]), load) for b, load in enumerate(loads)]
+    filled = [
+        eq(weighted([sizes[i] for i in items], [at.equals(bins[i], b) for i in items]), loads[b])
+        for b, items in takers_of(bins, range(len(loads))).items()
+    ]
     return all_of([*filled, _in_some_bin(bins, sizes, loads)])
 
 

@@ -87,14 +87,15 @@ def by_task(
 
     It has no new variables, so it is also right under negation.
 
-    Size: 2n² comparisons, whatever the horizon. Propagation: checking.
+    Size: up to 2n² comparisons, whatever the horizon. Propagation: checking.
     """
     tasks, sound = _tasks(start, duration, demand, present)
     fits = _without_sums(at, tasks, capacity)
     if fits is None:
-        at.expect_comparisons(4 * meetings_of(tasks).count, start_values(tasks), nodes_each=2)
-        at.expect(Size(nodes=len(tasks) ** 2 // 4))  # every pair is looked at
-        loads = [total([task.load_at(other.start) for task in tasks]) for other in tasks]
+        meetings = meetings_of(tasks)
+        at.expect_comparisons(4 * meetings.count, start_values(tasks), nodes_each=2)
+        beside = zip(tasks, meetings.neighbours(), strict=True)
+        loads = [total([tasks[k].load_at(task.start) for k in near]) for task, near in beside]
         fits = all_of([load <= capacity for load in loads])
     return all_of((sound, capacity >= 0, fits))
 

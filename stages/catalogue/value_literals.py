@@ -1,16 +1,17 @@
 """The literals [item = value] of an array, as the constraints that count values use them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from stages.catalogue.context import Context, can_list, size_of, typical_size
+from stages.catalogue.lookups import values_of
 from stages.flat.room import Size
 from stages.ir.arrays import Array, distinct, integers, offsets_of, owners_of, ranges_from, stable_order
 from stages.ir.domain import Domain
-from stages.ir.expr import Exprs
-from stages.ir.linear_form import LISTABLE
+from stages.ir.expr import Expr, Exprs
+from stages.ir.linear_form import LISTABLE, domain_of
 from stages.ir.rows import EQUAL, RowBlock
 
 Values = Sequence[int]
@@ -76,6 +77,23 @@ def suits_values(at: Context, xs: Exprs) -> bool:
     forced = at.settings.decompositions == "linear"
     widest = max(at.tuning.counted_values, at.tuning.values_per_item * len(xs))
     return bool(xs) and can_list(xs, LISTABLE if forced else min(widest, LISTABLE))
+
+
+def takers_of(xs: Exprs, values: Iterable[int]) -> dict[int, list[int]]:
+    """For each value, the places of the items that can take it. The other pairs take no time."""
+    takers: dict[int, list[int]] = {value: [] for value in values}
+    wanted = Domain.of(takers)
+    for place, domain in enumerate(map(domain_of, xs)):
+        for value in wanted.within(domain.lo, domain.hi) & domain:
+            takers[value].append(place)
+    return takers
+
+
+def tests_by_value(at: Context, xs: Exprs, exempt: Values = ()) -> list[list[Expr]]:
+    """For each value v that is not exempt, [x = v] of the items that can take it, which `suits_values`."""
+    at.expect_values(xs, nodes_each=1)
+    takers = takers_of(xs, values_of(xs) - Domain.of(exempt))
+    return [[at.equals(xs[place], value) for place in places] for value, places in takers.items()]
 
 
 def sum_by_value(at: Context, xs: Exprs, weights: Array, values: Values, totals: Exprs) -> None:

@@ -77,8 +77,8 @@ def _leaves_of(node: Expr, most: int, tuning: Tuning, whole: Expr | None = None)
         visits += 1
         if type(part) is Var or part is whole:
             leaves[part] = None
-        elif part.op in _ON_ARRAYS:
-            stack += reversed(operands(part))
+        elif part.op in _ON_ARRAYS and len(below := operands(part)) <= tuning.tabulated_nodes:
+            stack += reversed(below)
         elif part.op != "const":
             return None
         if len(leaves) > most or visits > tuning.tabulated_nodes or part.hi >= SAFE or part.lo <= -SAFE:

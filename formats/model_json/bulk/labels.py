@@ -6,6 +6,7 @@ variables that have the label must agree.
 
 from __future__ import annotations
 
+import array
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,8 +22,17 @@ from stages.ir.expr import HAS_VARIABLE, Expr, Var
 from stages.ir.operators import COMPARISONS
 from stages.signature import suggestion
 
-LabelSet = tuple[str, ...]
-Owners = dict[LabelSet, str]  # with the name of a variable that has them; () for any other integer
+
+class _LabelSet:
+    """Variables with the same labels share one, so that it is a cheap key however many there are."""
+
+    def __init__(self, words: tuple[str, ...]) -> None:
+        self.words = words
+        self.numbers = {word: number for number, word in enumerate(words)}
+
+
+_NO_LABELS = _LabelSet(())  # of any other integer
+Owners = dict[_LabelSet, str]  # with the name of a variable that has them
 # For the operators that give one of their operands: which of their arguments those are.
 _CHOICES = {"ite": slice(1, 3), "element": slice(0, 1), "min": slice(None), "max": slice(None)}
 
@@ -30,13 +40,20 @@ _CHOICES = {"ite": slice(1, 3), "element": slice(0, 1), "min": slice(None), "max
 class Labels:
     def __init__(self) -> None:
         self._words = Words()
-        self._edges = [0]  # of the runs of variables that have one set of labels, or none
-        self._runs: list[tuple[LabelSet, str]] = [((), "")]
+        # Of the runs of variables that have one set of labels, or none. numpy searches this with no copy.
+        self._edges = array.array("q", [0])
+        self._runs = [(_NO_LABELS, "")]
+        self._sets: dict[tuple[str, ...], _LabelSet] = {}
+        self._having: dict[str, Owners] = {}  # for each label
 
-    def declare(self, name: str, numbers: range, labels: LabelSet) -> None:
+    def declare(self, name: str, numbers: range, words: tuple[str, ...]) -> None:
         """Variables must come in the order of their numbers."""
-        self._edges += [numbers.start, numbers.stop]
-        self._runs += [(labels, name), ((), "")]
+        if words not in self._sets:
+            self._sets[words] = _LabelSet(words)
+            for word in words:
+                self._having.setdefault(word, {})[self._sets[words]] = name
+        self._edges.extend((numbers.start, numbers.stop))
+        self._runs += [(self._sets[words], name), (_NO_LABELS, "")]
 
     def grid(self, words: Sequence[str], shape: tuple[int, ...] = ()) -> Grid:
         return Grid(self._words, np.array(list(map(self._words.code, words))).reshape(1, *shape))
@@ -45,12 +62,12 @@ class Labels:
         return bool(self._words.spellings) and any(grid.source is self._words for grid in grids_in(value))
 
     def knows(self, word: str) -> bool:
-        return any(word in labels for labels, _ in self._runs)
+        return word in self._having
 
-    def of(self, items: Sequence[Expr]) -> LabelSet | None:
+    def of(self, items: Sequence[Expr]) -> tuple[str, ...] | None:
         """The labels to report these in, if all that they may equal have the same."""
         owners = self._owners(items) if len(self._runs) > 1 else {}
-        labels = next(iter(owners)) if len(owners) == 1 else ()
+        labels = next(iter(owners)).words if len(owners) == 1 else ()
         return labels if labels and all(item.lo >= 0 and item.hi < len(labels) for item in items) else None
 
     def resolved(self, op: str, args: Sequence[Value]) -> tuple[Value, ...]:
@@ -79,7 +96,7 @@ class Labels:
         return [self.numbered(item, owners) for item in value]
 
     def _numbers(self, codes: Array, owners: Owners) -> Array:
-        numbers = np.zeros(len(self._words.spellings), dtype=np.int64)
+        numbers = np.empty(len(self._words.spellings), dtype=np.int64)
         for code in distinct(codes).tolist():
             try:
                 numbers[code] = self._number(self._words.spellings[code], owners)
@@ -90,21 +107,23 @@ class Labels:
 
     def _number(self, word: str, owners: Owners) -> int:
         quoted = repr(shortened(word))
-        owners = owners or {labels: name for labels, name in self._runs if word in labels}
+        owners = owners or self._having.get(word, {})
         if not owners:
-            known = {label for labels, _ in self._runs for label in labels}
-            raise BadInput(f"no variable has the label {quoted}", suggestion(word[:100], sorted(known)))
+            raise BadInput(
+                f"no variable has the label {quoted}", suggestion(word[:100], sorted(self._having))
+            )
         for labels, name in owners.items():
-            if not labels:
+            if labels is _NO_LABELS:
                 remedy = 'labels belong to a variable with the domain {"labels": [...]}'
                 raise BadInput(f"{quoted} stands beside something that has no labels", remedy)
-            if word not in labels:
-                remedy = suggestion(word[:100], labels) or f"its labels are {shortened(', '.join(labels))}"
+            if word not in labels.numbers:
+                listed = shortened(", ".join(labels.words))
+                remedy = suggestion(word[:100], labels.words) or f"its labels are {listed}"
                 raise BadInput(f"`{name}` has no label {quoted}", remedy)
-        if len({labels.index(word) for labels in owners}) > 1:
+        if len({labels.numbers[word] for labels in owners}) > 1:
             names = " and ".join([f"`{name}`" for name in owners.values()])
             raise BadInput(f"{quoted} has different numbers in {names}", "compare it with each on its own")
-        return next(iter(owners)).index(word)
+        return next(iter(owners)).numbers[word]
 
     def _owners(self, value: Any) -> Owners:
         """Those of each variable that the value may equal."""
@@ -114,7 +133,7 @@ class Labels:
             if not value.contains & HAS_VARIABLE:
                 return {}
             chosen = value.args[_CHOICES[value.op]] if value.op in _CHOICES else None
-            return {(): ""} if chosen is None else self._owners(chosen)
+            return {_NO_LABELS: ""} if chosen is None else self._owners(chosen)
         if type(value) is Grid:
             return self._of_grid(value)
         owners: Owners = {}
@@ -133,14 +152,16 @@ class Labels:
             return self._of_numbers(grid.cells)
         if type(source) is not Batch:
             return self._owners(grid.nodes().ravel().tolist())
-        return self._owners(source.arguments[_CHOICES[source.op]]) if source.op in _CHOICES else {(): ""}
+        return (
+            self._owners(source.arguments[_CHOICES[source.op]]) if source.op in _CHOICES else {_NO_LABELS: ""}
+        )
 
     def _of_numbers(self, numbers: Array) -> Owners:
         runs = np.searchsorted(self._edges, numbers.ravel(), side="right") - 1
-        return dict(self._runs[run] for run in np.flatnonzero(np.bincount(runs)).tolist())
+        return dict(self._runs[run] for run in distinct(runs).tolist())
 
 
-def _items(array: Value) -> list[Value] | None:
-    if type(array) is Grid and array.shape:
-        return [Grid(array.source, array.cells[:, place]) for place in range(array.shape[0])]
-    return array if isinstance(array, list) else None
+def _items(value: Value) -> list[Value] | None:
+    if type(value) is Grid and value.shape:
+        return [Grid(value.source, value.cells[:, place]) for place in range(value.shape[0])]
+    return value if isinstance(value, list) else None
