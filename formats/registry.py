@@ -168,7 +168,7 @@ _RECORDS = (
         "cpsat",
         output=Output(
             "writer.write",
-            CP._replace(half_reification=True),
+            CP._replace(half_reification=True, named_arrays=False),
             "sat_runner",
             keeps=frozenset(TEMPLATES) - ON_REQUEST,
             may_keep=ON_REQUEST,

@@ -11,6 +11,7 @@ class Capabilities(NamedTuple):
     disequalities: bool = False  # Σ ≠ k and `b ↔ row`, so that nothing need be linearized
     nested_terms: bool = False  # expressions of any depth, and nothing that is flat
     predicates: bool = False  # the solver's own constraints, each with conditions on its arguments
+    named_arrays: bool = False  # so that the constraints on one array need not each list its items
     half_reification: bool = True  # `b → row`, without the converse
     free_holes: bool = False  # a value that is missing from a domain costs no constraint
 
@@ -34,6 +35,7 @@ CP = Capabilities(
     clauses=True,
     disequalities=True,
     predicates=True,
+    named_arrays=True,
     half_reification=False,
     free_holes=True,
 )

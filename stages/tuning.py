@@ -68,6 +68,7 @@ class Tuning(NamedTuple):
     result_values: int = 256  # the user's variable serves as the result of a lookup if it is no wider
     result_holes: int = 256  # past which the result of `ite`, `min` or `max` has its whole range
     shaped_values: int = 16  # of an index, from which a table pays, or that its constants rise or are convex
+    sparse_lookup: int = 64  # items for each that an index can pick, from which only those are looked at
     pair_matrix_cells: int = 1 << 24  # up to which a table of two columns is held as a matrix
     table_boxes: int = 200_000  # products of sets of values, up to which a table is minimised as logic
     logic_columns: int = 6  # of two values each, from which that is tried

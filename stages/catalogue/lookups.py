@@ -11,7 +11,7 @@ from stages.catalogue.entry import decomposes
 from stages.flat.room import Size
 from stages.ir.algebra import all_of, any_of, element, eq, implies, maximum, member, minimum, weighted
 from stages.ir.domain import Domain
-from stages.ir.expr import ConstantArray, Expr, Exprs, Var, is_truth, make
+from stages.ir.expr import ConstantArray, Expr, Exprs, Var, are_booleans, is_truth, make
 from stages.ir.linear_form import ROW_FORMS, domain_of, linear_form, view_of
 from stages.ir.rows import AT_MOST, EQUAL
 from stages.ir.variables import ALWAYS
@@ -128,9 +128,9 @@ def by_cases(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> Expr:
 
     Size: n guarded equalities. Propagation: forward checking.
     """
-    if len(shape) > 1 and "element" in at.settings.keep and not all(item.boolean for item in items):
+    if len(shape) > 1 and "element" in at.settings.keep and not are_booleans(items):
         return element(items, (len(items),), (weighted(_strides(shape), indices),))
-    if all(item.boolean for item in items):
+    if are_booleans(items):
         return _picked_truth(at, items, shape, indices)
     if not at.can.nested_terms:
         picks, reached = _every_pick(at, items, shape, indices)
@@ -167,7 +167,7 @@ def by_weighted_sum(at: Context, items: Exprs, shape: Shape, indices: Exprs) -> 
 
     Size: n terms, and for variables n guarded equalities. Propagation: checking.
     """
-    if type(items) is not ConstantArray and all(item.boolean for item in items):
+    if are_booleans(items):
         return None
     if len(shape) > 1:
         return by_supports(at, items, shape, indices)

@@ -7,17 +7,21 @@ from stages.catalogue.entry import decomposes, entry
 from stages.catalogue.meetings import Meetings
 from stages.catalogue.tasks import Task, are_crowded, meetings_of, start_values
 from stages.flat.room import Size
-from stages.ir.algebra import all_of, any_of, implies, ite, total, truth, weighted
+from stages.ir.algebra import all_of, any_of, implies, ite, simplified, total, truth, weighted
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const
-from stages.ir.operators import BOOLS, INT, INTS
+from stages.ir.operators import BOOLS, INT, INTS, mask
+from stages.nested.rewrite import rewriter
 
 
 def _tasks(start: Exprs, duration: Exprs, demand: Exprs, present: Exprs | None) -> tuple[list[Task], Expr]:
     """The tasks that can use the resource, and the condition that no amount is negative."""
-    tasks = [
-        Task(*parts) for parts in zip(start, duration, demand, present or [TRUE] * len(start), strict=True)
-    ]
-    sound = all_of([~task.present | ((task.duration >= 0) & (task.demand >= 0)) for task in tasks])
+    # In `machine == 3`, the value may be one that this task's variable lacks.
+    decided = rewriter(simplified, mask("eq"), {}, always="eq")
+    tasks = list(
+        map(Task, start, duration, map(decided, demand), map(decided, present or [TRUE] * len(start)))
+    )
+    doubtful = [task for task in tasks if task.duration.lo < 0 or task.demand.lo < 0]
+    sound = all_of([~task.present | ((task.duration >= 0) & (task.demand >= 0)) for task in doubtful])
     able = [task for task in tasks if min(task.duration.hi, task.demand.hi, task.present.hi) > 0]
     return list(map(_optional_if_on_or_off, able)), sound
 

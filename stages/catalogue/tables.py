@@ -10,8 +10,10 @@ from stages.encodings.tuples import Tuples
 from stages.flat.room import Size, allowance
 from stages.ir.algebra import all_of, any_of, eq, member
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, make
+from stages.ir.linear_form import domain_of
 from stages.ir.operators import CONSTANT, CONSTANTS, INTS, ROWS, TRANSITIONS
 from stages.ir.table import STAR, Table, ends_of_diagram
+from stages.nested.table_ranks import mostly_dead
 
 
 @entry("table", 'X matches some row; `"*"` matches anything', X=INTS, rows=ROWS)
@@ -22,6 +24,8 @@ def some_row(at: Context, xs: Exprs, table: Table) -> Expr:
 
     Size: a test for each cell that is no star. Propagation: checking.
     """
+    if (live := mostly_dead(table, tuple(map(domain_of, xs)))) is not None:
+        table = live
     at.expect(Size(literals=3 * table.cells.size, nodes=len(table)))
     tests = [
         {value: TRUE if value == STAR else eq(x, value) for value in dict.fromkeys(column)}

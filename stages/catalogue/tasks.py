@@ -19,6 +19,10 @@ class Task(NamedTuple):
     def end(self) -> Expr:
         return self.start + self.duration
 
+    @property
+    def latest_end(self) -> int:
+        return self.start.hi + self.duration.hi
+
     def load_at(self, time: Expr) -> Expr:
         running = self.duration > 0 if time is self.start else (self.start <= time) & (time < self.end)
         return ite(all_of((self.present, running)), self.demand, const(0))

@@ -8,6 +8,7 @@ are cached by node and polarity.
 from collections import Counter
 from functools import cache, partial
 from itertools import chain
+from typing import Any
 
 from stages.catalogue import OPERATORS
 from stages.catalogue.context import Context
@@ -23,7 +24,7 @@ from stages.decompose.tabulation import as_membership, as_table, tabulate_logic
 from stages.ir.algebra import eq, product, simplified
 from stages.ir.domain import Domain
 from stages.ir.errors import CannotHold
-from stages.ir.expr import FALSE, TRUE, Expr, Var, const, operands
+from stages.ir.expr import FALSE, TRUE, Expr, Exprs, Var, array_of, const, operands
 from stages.ir.families import Family
 from stages.ir.linear_form import linear_form, view_of
 from stages.ir.model import OBJECTIVE, Model
@@ -99,6 +100,7 @@ class _Decomposer:
         self.context = Context(model, settings)
         self.done: tuple[dict[Expr, Expr], ...] = ({}, {}, {}, {})  # by polarity
         self.posted: set[Expr] = set()
+        self._arrays: dict[tuple[Exprs, int], Exprs] = {}
         self._results_given: Counter[Expr] = Counter()
         self._keeps = settings.keep | settings.keep_nested
         self._rules = cache(partial(rules_for, settings))
@@ -153,7 +155,7 @@ class _Decomposer:
         if replacement is None and node.op in COMPARISONS:
             replacement = self._with_result_given(simplified(node.op, node.args))
         elif replacement is None and node.op not in CORE:
-            replacement = simplified(node.op, polarized_args(node, POSITIVE, self.walk))
+            replacement = simplified(node.op, self._arguments(node, POSITIVE))
             if replacement is node:
                 replacement = self._replacement(node, POSITIVE, top=True)
         if replacement is None:
@@ -234,7 +236,17 @@ class _Decomposer:
         if node.op == "mul" and (regrouped := product(node.args)) is not node:
             return regrouped
         lookup = as_one_lookup(node, self.settings)
-        return lookup or simplified(node.op, polarized_args(node, polarity, self.walk))
+        return lookup or simplified(node.op, self._arguments(node, polarity))
+
+    def _arguments(self, node: Expr, polarity: int) -> tuple[Any, ...]:
+        """Decomposed. The array of a lookup is gone through once for all that have it."""
+        items = self._arrays.get((node.args[0], polarity)) if node.op == "element" else None
+        if items is not None:
+            return items, node.args[1], tuple([self.walk(index, BOTH) for index in node.args[2]])
+        args = polarized_args(node, polarity, self.walk)
+        if node.op == "element":
+            self._arrays[node.args[0], polarity] = array_of(args[0])
+        return args
 
     def _replacement(self, node: Expr, polarity: int, top: bool = False, result: Expr | None = None) -> Expr:
         """One step: the node itself if the target takes it as it is."""

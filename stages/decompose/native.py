@@ -60,7 +60,7 @@ class _NoNewVariables:
 
 class Solver:
     def __init__(self, settings: Settings, context: Context) -> None:
-        self.needs, self.tuning = settings.needs, settings.tuning
+        self.can, self.needs, self.tuning = settings.can, settings.needs, settings.tuning
         self.context = context
 
     def asks(self, op: str, parameter: str, need: str) -> bool:
@@ -124,6 +124,15 @@ Rule = Callable[[Solver, str, tuple[Any, ...]], Expr | None]
 
 def _only_if(is_safe: Callable[..., bool]) -> Rule:
     return lambda solver, op, args: solver.call(op, args) if is_safe(*args) else None
+
+
+def _element(solver: Solver, op: str, args: tuple[Any, ...]) -> Expr | None:
+    """A few cases are far shorter than the whole array, where each lookup would list that."""
+    items, shape, indices = args
+    if len(shape) > 1:
+        return None
+    is_sparse = len(items) >= solver.tuning.sparse_lookup * domain_of(indices[0]).size
+    return None if is_sparse and not solver.can.named_arrays else solver.call(op, args)
 
 
 def _different(values: tuple[int, ...]) -> bool:
@@ -243,7 +252,7 @@ _RULES: dict[str, Rule] = {
     **dict.fromkeys(("cumulative", "cumulative_optional"), _cumulative),
     **dict.fromkeys(("gcc", "gcc_closed"), _only_if(_is_countable)),
     "precedence": _precedence,
-    "element": _only_if(lambda items, shape, indices: len(shape) == 1),
+    "element": _element,
     "no_overlap_2d": _only_if(lambda x, y, width, height: all(side.lo > 0 for side in (*width, *height))),
     # A solver also holds the level of 0 before the first event to the bounds.
     "reservoir": _only_if(lambda times, changes, low, high: low.hi <= 0 <= high.lo),

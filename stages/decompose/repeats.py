@@ -13,7 +13,7 @@ import numpy as np
 
 from stages.decompose.samples import Stamper, empty_sample
 from stages.ir.bounds import Bounds
-from stages.ir.expr import Expr, Var, mapped_args, operands
+from stages.ir.expr import Expr, Var, VariableArray, mapped_args, operands
 from stages.ir.families import instantiated
 from stages.ir.model import Model
 from stages.ir.walks import nodes_under, variables_under
@@ -93,7 +93,14 @@ class Repeats:
             return inputs.setdefault(node, len(inputs)), node.domain
         if not node.args:
             return node
-        if node.depth > self._settings.tuning.repeated_depth or len(operands(node, data=False)) > most:
+        is_long = (
+            type(node.args[0]) is VariableArray and len(node.args[0]) > most
+        )  # which `operands` would copy
+        if (
+            is_long
+            or node.depth > self._settings.tuning.repeated_depth
+            or len(operands(node, data=False)) > most
+        ):
             raise _TooLarge
         return node.op, mapped_args(node, lambda operand: self._outline(operand, inputs, most))
 

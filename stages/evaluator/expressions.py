@@ -5,11 +5,11 @@ An undefined integer (None) makes each integer around it undefined, and the near
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from stages.evaluator.meanings import MEANINGS
-from stages.ir.expr import Expr, Var, operands
+from stages.ir.expr import ConstantArray, Expr, Exprs, Var, operands
 from stages.ir.operators import OPERATORS, Kind
 
 
@@ -19,6 +19,7 @@ class Evaluator:
     def __init__(self, values: Mapping[int, int]) -> None:
         self._values = values
         self._known: dict[Expr, int | None] = {}
+        self._arrays: dict[Exprs, list[Any] | None] = {}  # of lookups. None if an item is undefined.
 
     def value(self, root: Expr) -> int | None:
         known = self._known
@@ -34,7 +35,8 @@ class Evaluator:
             elif node.op == "const":
                 known[node] = node.lo
             else:
-                under = operands(node)
+                is_array_known = node.op == "element" and node.args[0] in self._arrays
+                under = node.args[2] if is_array_known else operands(node, data=False)
                 stack.append((node, under))
                 stack += [(operand, None) for operand in under if operand not in known]
         return known[root]
@@ -45,12 +47,23 @@ class Evaluator:
         if node.op == "ite":
             return values[1] if values[0] else values[2]
         result = None
-        if None not in values:
+        if node.op == "element":
+            result = self._picked(*node.args)
+        elif None not in values:
             arguments = values if OPERATORS[node.op].plain else self._arguments(node)
             result = MEANINGS[node.op](*arguments)
         if result is None:
             return 0 if node.boolean else None
         return int(result)
+
+    def _picked(self, items: Exprs, shape: Sequence[int], indices: Exprs) -> int | None:
+        """Many lookups may have one long array, whose values are listed once."""
+        known = self._known
+        if items not in self._arrays:
+            values = items.values if type(items) is ConstantArray else [known[item] for item in items]
+            self._arrays[items] = None if None in values else values
+        array, places = self._arrays[items], [known[index] for index in indices]
+        return None if array is None or None in places else MEANINGS["element"](array, shape, places)
 
     def _arguments(self, node: Expr) -> list[Any]:
         known = self._known

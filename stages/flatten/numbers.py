@@ -232,4 +232,4 @@ class Numbers(Connectives[int]):
 
     def call(self, node: Expr) -> Expr:
         """A kept operator, over variables and constants."""
-        return make(node.op, mapped_args(node, self.variable))
+        return make(node.op, mapped_args(node, self.variable, leaves=False))

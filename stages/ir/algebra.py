@@ -7,6 +7,7 @@ operators on nodes stand for are defined beside the nodes, and are imported from
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from math import prod
 from typing import Any
 
 from stages.ir.domain import Domain
@@ -168,20 +169,25 @@ def minimum(items: Sequence[Expr]) -> Expr:
     return ceiling if len(kept) == 1 else make("min", tuple(kept))
 
 
+def _layer(items: Sequence[Expr], length: int, stride: int, place: int) -> Sequence[Expr]:
+    """The items at one place of an axis of this length and stride."""
+    if type(items) is ConstantArray:
+        return ConstantArray.of(items.numbers.reshape(-1, length, stride)[:, place].ravel())
+    starts = range(place * stride, len(items), length * stride)
+    return [item for start in starts for item in items[start : start + stride]]
+
+
 def element(items: Sequence[Expr], shape: Sequence[int], indices: Sequence[Expr]) -> Expr:
     """With the dimensions whose index is fixed taken out. The indices are in range."""
     for axis in reversed(range(len(shape))):
         index = indices[axis]
         if index.lo == index.hi:
-            stride = 1
-            for length in shape[axis + 1 :]:
-                stride *= length
-            items = [item for k, item in enumerate(items) if k // stride % shape[axis] == index.lo]
+            items = _layer(items, shape[axis], prod(shape[axis + 1 :]), index.lo)
             shape, indices = (*shape[:axis], *shape[axis + 1 :]), (*indices[:axis], *indices[axis + 1 :])
     if type(items) is ConstantArray:
         is_uniform = items.span[0] == items.span[1]
     else:
-        items = tuple(items)
+        items = items if isinstance(items, tuple) else tuple(items)
         is_uniform = all(item is items[0] for item in items)
     return items[0] if is_uniform else make("element", (items, tuple(shape), tuple(indices)))
 

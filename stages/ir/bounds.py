@@ -109,7 +109,7 @@ def of_element(
 ) -> Bounds:
     """`span` is that of all the items. It saves a pass if the index reaches nearly all of a long array.
 
-    `span_of` gives that of a part, for constants that have no nodes.
+    `span_of` gives that of a part, with no step for each item.
     """
     first, end = (max(indices[0].lo, 0), max(indices[0].hi + 1, 0)) if len(shape) == 1 else (0, len(items))
     missed = first + max(len(items) - end, 0)

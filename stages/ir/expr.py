@@ -153,6 +153,32 @@ class ConstantArray(Sequence[Expr]):
         return numbers.item(numbers.argmin()), numbers.item(numbers.argmax())
 
 
+class VariableArray(tuple[Expr, ...]):
+    """The items of an `element` when they are no `ConstantArray`.
+
+    Thousands of lookups may each reach a few of them. So it is hashed once, and a walk enters it once.
+    """
+
+    @cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def has_only_leaves(self) -> bool:
+        return not any(map(attrgetter("args"), self))
+
+    @cached_property
+    def _ends(self) -> tuple[Array, Array]:
+        return integers([item.lo for item in self]), integers([item.hi for item in self])
+
+    def span_of(self, part: slice) -> tuple[int, int]:
+        lows, highs = self._ends[0][part], self._ends[1][part]
+        return lows.item(lows.argmin()), highs.item(highs.argmax())
+
+
 _CONSTANT_ARRAYS: WeakValueDictionary[Hashable, ConstantArray] = WeakValueDictionary()
 _ARRAYS_LOCK = Lock()
 
@@ -238,13 +264,12 @@ def _lookup(node: Expr, items: Exprs, shape: tuple[int, ...], indices: tuple[Exp
         contains |= HAS_RISK if index.lo < 0 or index.hi >= length else 0
         depth = max(depth, index.depth)
     node.contains, node.depth = contains | bit, depth + 1
-    span_of = items.span_of if type(items) is ConstantArray else None
-    node.lo, node.hi = (0, 1) if node.boolean else of_element(items, shape, indices, span, span_of)
+    node.lo, node.hi = (0, 1) if node.boolean else of_element(items, shape, indices, span, items.span_of)
     return _NODES["element"].recent.setdefault(node.args, _NODES["element"].retired.get(node.args, node))
 
 
 class _Summary(NamedTuple):
-    items: Exprs  # as the node holds them
+    items: ConstantArray | VariableArray  # as the node holds them
     contains: int
     depth: int
     boolean: bool
@@ -253,7 +278,7 @@ class _Summary(NamedTuple):
 
 @node_cache(256)
 def _summary_of(items: Exprs) -> _Summary:
-    items = items if type(items) is ConstantArray else array_of(items)
+    items = array_of(items)
     if type(items) is ConstantArray:
         return _Summary(items, 0, 0, not len(items), items.span if len(items) else None)
     contains = reduce(or_, set(map(attrgetter("contains"), items)))
@@ -266,11 +291,24 @@ def is_truth(node: Expr) -> bool:
     return node.boolean or (node.op in ("var", "integer") and node.lo == 0 and node.hi == 1)
 
 
-def array_of(items: Exprs) -> Exprs:
+def array_of(items: Exprs) -> ConstantArray | VariableArray:
     """The items as an `element` node holds them: as a `ConstantArray` if all are integer constants."""
+    if type(items) is ConstantArray or type(items) is VariableArray:
+        return items
     if any(map(attrgetter("contains"), items)) or any(map(attrgetter("boolean"), items)):
-        return tuple(items)
+        return VariableArray(items)
     return ConstantArray.of(list(map(attrgetter("lo"), items)))
+
+
+def are_leaves(items: Exprs) -> bool:
+    if type(items) is VariableArray:
+        return items.has_only_leaves
+    return type(items) is ConstantArray or not any(map(attrgetter("args"), items))
+
+
+def are_booleans(items: Exprs) -> bool:
+    """For the items of an `element`."""
+    return _summary_of(items).boolean
 
 
 def operands(node: Expr, data: bool = True) -> Exprs:
@@ -306,7 +344,7 @@ def mapped_args(node: Expr, change: Callable[[Expr], Expr], leaves: bool = True)
             args[place] = change(args[place])
         elif nesting == 2:
             args[place] = tuple([tuple([change(item) for item in row]) for row in args[place]])
-        elif type(args[place]) is not ConstantArray and (leaves or any(map(attrgetter("args"), args[place]))):
+        elif type(args[place]) is not ConstantArray and (leaves or not are_leaves(args[place])):
             args[place] = tuple([change(item) for item in args[place]])
     return tuple(args)
 
@@ -424,6 +462,11 @@ def negation(a: Expr) -> Expr:
     return opposite
 
 
+@node_cache(256)
+def _negations(items: Exprs) -> Exprs:
+    return array_of(tuple(map(negation, items)))
+
+
 _OPPOSITES: dict[str, Callable[[Expr], Expr]] = {
     "const": lambda a: truth(a is FALSE),
     "not": lambda a: a.args[0],
@@ -433,7 +476,7 @@ _OPPOSITES: dict[str, Callable[[Expr], Expr]] = {
     "iff": lambda a: make("xor", a.args),
     "xor": lambda a: make("iff", a.args) if len(a.args) == 2 else xor((*a.args, TRUE)),
     "ite": lambda a: ite(a.args[0], negation(a.args[1]), negation(a.args[2])),
-    "element": lambda a: make("element", (tuple([negation(item) for item in a.args[0]]), *a.args[1:])),
+    "element": lambda a: make("element", (_negations(a.args[0]), *a.args[1:])),
     "eq": lambda a: make("ne", a.args),
     "ne": lambda a: make("eq", a.args),
     "lt": lambda a: make("le", a.args[::-1]),

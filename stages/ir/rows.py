@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
-from itertools import pairwise
+from itertools import chain, pairwise
+from math import prod
 from operator import is_not
 from typing import NamedTuple
 
@@ -183,7 +184,7 @@ class Rows:
         origins: Array | int = 0,
     ) -> None:
         """A row for each place in the (weights, variables) columns."""
-        count = np.broadcast(guards, bounds, *(column for term in terms for column in term)).size
+        count = prod(np.broadcast_shapes(*set(map(np.shape, (guards, bounds, *chain.from_iterable(terms))))))
         weights = np.stack([_exact(weight, count) for weight, _ in terms], axis=1)
         variables = np.stack([np.full(count, variable) for _, variable in terms], axis=1)
         lengths = np.full(count, len(terms))

@@ -1,12 +1,31 @@
 """Going through all that is under some expressions, with no recursion."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from itertools import chain, compress, repeat
+from functools import cache
+from itertools import chain, compress
 from operator import not_
 
-from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Exprs, Var, operands
+from stages.ir.expr import (
+    CONSTANT_LEAVES,
+    HAS_VARIABLE,
+    Expr,
+    Exprs,
+    Var,
+    VariableArray,
+    operands,
+)
 from stages.ir.operators import mask
+
+
+def _unless_met(lookup: Expr, met: set[Exprs], data: bool = False) -> Exprs:
+    """The operands of an `element`, without items that an earlier lookup had. Its own join `met`."""
+    items, _, indices = lookup.args
+    if data or type(items) is VariableArray:
+        if items in met:
+            return tuple(indices)
+        met.add(items)
+    return operands(lookup, data)
 
 
 def nodes_under(roots: Iterable[Expr], containing: int = -1) -> list[Expr]:
@@ -14,14 +33,17 @@ def nodes_under(roots: Iterable[Expr], containing: int = -1) -> list[Expr]:
     seen: set[Expr] = set()
     order: list[Expr] = []
     path: list[Expr] = []
+    arrays: set[Exprs] = set()
+    data = containing == -1
     stack, lowest = [iter(roots)], 0 if containing & HAS_VARIABLE else 1  # a leaf has no operator's bit
     while stack:
         for node in stack[-1]:
-            if node not in seen and (node.contains & containing or containing == -1):
+            if node not in seen and (node.contains & containing or data):
                 seen.add(node)
                 if node.depth > lowest:
                     path.append(node)
-                    stack.append(iter(operands(node, data=containing == -1)))
+                    is_lookup = node.op == "element"
+                    stack.append(iter(_unless_met(node, arrays, data) if is_lookup else operands(node, data)))
                     break
                 order.append(node)
         else:
@@ -34,16 +56,18 @@ def nodes_under(roots: Iterable[Expr], containing: int = -1) -> list[Expr]:
 def variables_under(roots: Iterable[Expr]) -> list[Var]:
     """In the order of `nodes_under`. The operands of a node that has only leaves take no step in Python."""
     seen: dict[Expr, None] = {}
+    arrays: set[Exprs] = set()
     stack = [iter(roots)]
     while stack:
         for node in stack[-1]:
             if node not in seen and node.contains & HAS_VARIABLE:
                 seen[node] = None
-                if node.depth > 1:
-                    stack.append(iter(operands(node, data=False)))
-                    break
                 if node.depth:
-                    seen.update(dict.fromkeys(operands(node, data=False)))
+                    below = _unless_met(node, arrays) if node.op == "element" else operands(node, data=False)
+                    if node.depth > 1:
+                        stack.append(iter(below))
+                        break
+                    seen.update(dict.fromkeys(below))
         else:
             stack.pop()
     return [node for node in seen if type(node) is Var]
@@ -52,14 +76,21 @@ def variables_under(roots: Iterable[Expr]) -> list[Var]:
 def _levels(roots: Iterable[Expr]) -> Iterator[tuple[set[Expr], list[Expr], list[Exprs]]]:
     """Each node once, from the top: a level, its operators that have a variable, and the operands of each.
 
-    This is in no order, and quicker than a walk that keeps one.
+    This is in no order, and quicker than a walk that keeps one. Only two lookups list the items of one array.
     """
     seen: set[Expr] = set()
+    listed: Counter[Exprs] = Counter()
+
+    def below_lookup(lookup: Expr) -> Exprs:
+        items, _, indices = lookup.args
+        listed[items] += 1
+        return tuple(indices) if listed[items] > 2 else operands(lookup, data=False)
+
     level = set(roots)
     while level:
         seen |= level
         inner = [node for node in level if node.depth and node.contains & HAS_VARIABLE]
-        below = list(map(operands, inner, repeat(False)))
+        below = [below_lookup(node) if node.op == "element" else operands(node, False) for node in inner]
         yield level, inner, below
         level = set(chain.from_iterable(below)) - seen
 
@@ -72,7 +103,7 @@ def numbers_under(roots: Iterable[Expr]) -> list[int]:
 def users_among(roots: Iterable[Expr], wanted: Collection[Expr]) -> dict[Expr, list[Expr]]:
     """For each wanted node, which has a variable: the nodes right above it, as often as they have it.
 
-    They are in no order.
+    They are in no order. Of the lookups into one array, two stand for all.
     """
     users: dict[Expr, list[Expr]] = {node: [] for node in wanted}
     has_none = set(users).isdisjoint
@@ -86,10 +117,15 @@ def users_among(roots: Iterable[Expr], wanted: Collection[Expr]) -> dict[Expr, l
 def users_of(roots: Iterable[Expr], operators: Collection[str]) -> dict[Expr, list[Expr]]:
     """For each node with one of these operators, the nodes right above it, as often as they have it."""
     users: defaultdict[Expr, list[Expr]] = defaultdict(list)
+    wanted_among = cache(lambda items: [item for item in items if item.op in operators])
     for node in nodes_under(roots, mask(*operators)):
-        for operand in operands(node, data=False) if node.depth > 1 else ():
-            if operand.op in operators:
-                users[operand].append(node)
+        if node.depth > 1:
+            has_array = type(node.args[0]) is VariableArray
+            for operand in (
+                (*wanted_among(node.args[0]), *node.args[2]) if has_array else operands(node, data=False)
+            ):
+                if operand.op in operators:
+                    users[operand].append(node)
     return users
 
 

@@ -6,11 +6,10 @@ in `max(x, y) <= 5`, a variable r needs only r ≥ x and r ≥ y. Elsewhere it n
 """
 
 from collections.abc import Callable
-from operator import attrgetter
 from typing import Any
 
 from stages.ir.algebra import eq
-from stages.ir.expr import ConstantArray, Expr, mapped_args
+from stages.ir.expr import Expr, are_leaves, mapped_args
 
 POSITIVE, NEGATIVE, BOTH = 1, 2, 3
 OPPOSITE = (0, NEGATIVE, POSITIVE, BOTH)
@@ -46,7 +45,7 @@ def polarized_args(node: Expr, polarity: int, walk: Callable[[Expr, int], Expr])
         return args[0], tuple([walk(x, weighted_by(w, polarity)) for w, x in zip(*args, strict=True)])
     if op == "ite":
         return walk(args[0], BOTH), walk(args[1], polarity), walk(args[2], polarity)
-    if op == "element" and type(args[0]) is not ConstantArray and any(map(attrgetter("args"), args[0])):
+    if op == "element" and not are_leaves(args[0]):
         return (
             tuple([walk(x, polarity) for x in args[0]]),
             args[1],

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
 
-from stages.ir.expr import TRUE, ConstantArray, Expr, Exprs, mapped_args
+from stages.ir.expr import TRUE, ConstantArray, Expr, Exprs, array_of, mapped_args
 from stages.ir.families import Family
 from stages.ir.model import Model
 from stages.ir.operators import OPERATORS
@@ -33,7 +33,7 @@ def rewriter(
         new = items if type(items) is ConstantArray else arrays.get(items)
         if new is None:
             new = walk_each(items)
-            new = arrays[items] = items if new == items else new
+            new = arrays[items] = items if new == items else array_of(new)
         return new, shape, walk_each(indices)
 
     def walk(node: Expr) -> Expr:

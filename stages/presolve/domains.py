@@ -14,6 +14,7 @@ from stages.ir.domain import Domain
 from stages.ir.domain_table import kinds_of
 from stages.ir.expr import Expr, Exprs, Var
 from stages.ir.linear_form import LISTABLE, view_of
+from stages.ir.walks import variables_under
 from stages.tuning import Tuning
 
 
@@ -28,8 +29,40 @@ class Propagator:
     def variables(self) -> Iterable[Var]:
         raise NotImplementedError
 
+    def array(self) -> Exprs:
+        """More that it watches. Many propagators may have the same, which is then gone through once."""
+        return ()
+
     def run(self, domains: "Domains") -> None:
         raise NotImplementedError
+
+
+class _Watchers:
+    """Which propagators a change of each variable wakes."""
+
+    def __init__(self, propagators: Sequence[Propagator]) -> None:
+        self.costs: dict[Propagator, int] = {}  # of a run
+        self._own: dict[Var, list[Propagator]] = {}
+        self._of_array: dict[Exprs, list[Propagator]] = {}
+        self._arrays_with: dict[Var, list[Exprs]] = {}
+        for propagator in propagators:
+            watched, array = list(propagator.variables()), propagator.array()
+            self.costs[propagator] = len(watched) + len(array) + 1
+            for x in watched:
+                self._own.setdefault(x, []).append(propagator)
+            if array:
+                self._of_array.setdefault(array, []).append(propagator)
+        for array in self._of_array:
+            for x in variables_under(array):
+                self._arrays_with.setdefault(x, []).append(array)
+
+    def woken_by(self, touched: Sequence[Var]) -> list[Propagator]:
+        """One may come twice."""
+        woken = [propagator for x in touched for propagator in self._own.get(x, ())]
+        if self._arrays_with:
+            for array in dict.fromkeys([array for x in touched for array in self._arrays_with.get(x, ())]):
+                woken += self._of_array[array]
+        return woken
 
 
 class ArrayDomains:
@@ -134,22 +167,17 @@ class Domains:
         in_bulk(self)
         if not self._touched:
             return
-        watchers: dict[Var, list[Propagator]] = {}
-        sizes = {}
-        for propagator in propagators:
-            watched = list(propagator.variables())
-            sizes[propagator] = len(watched) + 1
-            for x in watched:
-                watchers.setdefault(x, []).append(propagator)
-        work = self.tuning.propagator_turns * sum(sizes.values()) + self.tuning.propagation_allowance
+        watchers = _Watchers(propagators)
+        work = self.tuning.propagator_turns * sum(watchers.costs.values()) + self.tuning.propagation_allowance
         queue: deque[Propagator] = deque()
         waiting: set[Propagator] = set()
         while work > 0:
-            for x in self._touched:
-                woken = [propagator for propagator in watchers.get(x, ()) if propagator not in waiting]
-                waiting.update(woken)
-                queue += woken
-            self._touched.clear()
+            if self._touched:
+                for propagator in watchers.woken_by(self._touched):
+                    if propagator not in waiting:
+                        waiting.add(propagator)
+                        queue.append(propagator)
+                self._touched.clear()
             if not queue:
                 work -= len(self.narrowed)
                 if in_bulk(self):
@@ -157,6 +185,6 @@ class Domains:
                 return
             propagator = queue.popleft()
             waiting.discard(propagator)
-            work -= sizes[propagator]
+            work -= watchers.costs[propagator]
             self.origin = propagator.origin
             propagator.run(self)

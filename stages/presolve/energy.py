@@ -110,7 +110,7 @@ def _of_disjunctions(model: Model, settings: Settings) -> Iterator[_Resource]:
 def _is_exact(resource: _Resource) -> bool:
     """Whether floats hold its numbers exactly."""
     tasks, capacity = resource.tasks, resource.capacity
-    reach = max([max(task.end.hi, -task.start.lo) for task in tasks], default=0)
+    reach = max([max(task.latest_end, -task.start.lo) for task in tasks], default=0)
     work = sum([task.duration.hi * task.demand.hi for task in tasks])
     return len(tasks) > 1 and 0 < capacity < EXACT and reach + work < EXACT
 
@@ -129,7 +129,7 @@ def _earliest_end(tasks: list[Task], capacity: int, tails: Array) -> float:
 def _least_capacity(resource: _Resource) -> int:
     """With which the work can be done in time. It is past the limit if none will do."""
     tasks, limit, _ = resource
-    tails = np.array([-task.end.hi for task in tasks], dtype=float)
+    tails = np.array([-task.latest_end for task in tasks], dtype=float)
     options = range(max(limit.lo, 1), limit.hi + 1)
     too_small = bisect_left(options, True, key=lambda capacity: _earliest_end(tasks, capacity, tails) <= 0)
     return options.start + too_small if too_small else limit.lo

@@ -1,16 +1,17 @@
 """The propagator of `element`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import prod
 
 import numpy as np
 
 from stages.ir.domain import Domain
-from stages.ir.expr import ConstantArray, Expr, make
+from stages.ir.expr import ConstantArray, Expr, Exprs, Var, make
 from stages.ir.linear_form import linear_form, solved_for
+from stages.ir.walks import variables_under
 from stages.nested.cells import cells_at
 from stages.nested.table_ranks import subset
-from stages.presolve.domains import ArrayDomains, Domains
+from stages.presolve.domains import ArrayDomains, Domains, Propagator
 
 
 def with_lookup_alone(equation: Expr) -> Expr | None:
@@ -24,23 +25,57 @@ def with_lookup_alone(equation: Expr) -> Expr | None:
     return make("eq", (lookups[0], solved_for(lookups[0], terms, constant)))
 
 
-def prune_element(node: Expr, domains: Domains) -> None:
+class Lookup(Propagator):
     """The result keeps the values of the items that can be picked, and each index those that pick one."""
-    lookup, result = node.args if node.args[0].op == "element" else node.args[::-1]
-    items, shape, indices = lookup.args
-    allowed, places = domains.values(result), tuple([domains.values(index) for index in indices])
-    values = items if type(items) is ConstantArray else domains.of_array(items)
-    key = values, shape, places, allowed  # many lookups have the same array, and the same domains
-    if key not in domains.remembered:
-        inside = [domain.within(0, length - 1) for length, domain in zip(shape, places, strict=True)]
-        domains.remembered[key] = (
-            _among_constants(values, shape, inside, allowed)
-            if isinstance(values, ConstantArray)
-            else _among_variables(values, shape, inside, allowed)
-        )
-    for part, old, new in zip((result, *indices), (allowed, *places), domains.remembered[key], strict=True):
-        if new.size < old.size:
-            domains.keep(part, new)
+
+    __slots__ = ("_indices", "_items", "_reach", "_result", "_shape")
+
+    def __init__(self, equation: Expr, domains: Domains) -> None:
+        lookup, self._result = equation.args if equation.args[0].op == "element" else equation.args[::-1]
+        self._items, self._shape, self._indices = lookup.args
+        self._reach: list[Domain] = []  # on each axis, if only the few items there have been kept
+        if type(self._items) is not ConstantArray and len(self._items) >= domains.tuning.sparse_lookup:
+            reach = _inside(self._shape, list(map(domains.values, self._indices)))
+            sizes = tuple([places.size for places in reach])
+            if 0 < domains.tuning.sparse_lookup * prod(sizes) <= len(self._items):
+                self._items = tuple(map(self._items.__getitem__, cells_at(self._shape, reach)))
+                self._reach, self._shape = reach, sizes
+
+    def variables(self) -> Iterable[Var]:
+        return variables_under([*self._indices, self._result])
+
+    def array(self) -> Exprs:
+        return () if type(self._items) is ConstantArray else self._items
+
+    def run(self, domains: Domains) -> None:
+        parts, reach = (self._result, *self._indices), self._reach
+        allowed, *places = before = [domains.values(part) for part in parts]
+        if reach:
+            places = [Domain.of(map(axis.rank, axis & own)) for axis, own in zip(reach, places, strict=True)]
+        allowed, *places = self._supported(domains, tuple(places), allowed)
+        if reach:
+            places = [Domain.of(map(axis.value_at, own)) for axis, own in zip(reach, places, strict=True)]
+        for part, old, new in zip(parts, before, (allowed, *places), strict=True):
+            if new.size < old.size:
+                domains.keep(part, new)
+
+    def _supported(self, domains: Domains, places: tuple[Domain, ...], allowed: Domain) -> list[Domain]:
+        items, shape = self._items, self._shape
+        values = items if type(items) is ConstantArray else domains.of_array(items)
+        key = values, shape, places, allowed  # many lookups have the same array, and the same domains
+        if key not in domains.remembered:
+            inside = _inside(shape, places)
+            domains.remembered[key] = (
+                _among_constants(values, shape, inside, allowed)
+                if isinstance(values, ConstantArray)
+                else _among_variables(values, shape, inside, allowed)
+            )
+        found: list[Domain] = domains.remembered[key]
+        return found
+
+
+def _inside(shape: Sequence[int], places: Sequence[Domain]) -> list[Domain]:
+    return [domain.within(0, length - 1) for length, domain in zip(shape, places, strict=True)]
 
 
 def _among_constants(

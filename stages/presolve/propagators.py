@@ -21,7 +21,7 @@ from stages.nested.table_ranks import subset
 from stages.presolve.alternatives import narrow_to_alternatives
 from stages.presolve.domains import Contradiction, Domains, Propagator
 from stages.presolve.extremes import through_extremes
-from stages.presolve.lookups import prune_element, with_lookup_alone
+from stages.presolve.lookups import Lookup, with_lookup_alone
 from stages.presolve.tables import prune_table
 
 _ALLEQUAL, _ELEMENT = mask("allequal"), mask("element")
@@ -168,7 +168,7 @@ _LIMITS = {"eq": (0, 0), "ne": (0, 0), "le": (None, 0), "lt": (None, -1), "ge": 
 def _comparison(node: Expr, domains: Domains) -> Finding:
     a, b = node.args
     if node.op == "eq" and node.contains & _ELEMENT and (lookup := with_lookup_alone(node)):
-        return Filter(lookup, prune_element)
+        return Lookup(lookup, domains)
     terms, rest_lo, rest_hi = _variables_and_rest(*linear_form(a, b))
     unary = len(terms) == 1 and rest_lo == rest_hi
     if node.op == "ne":

@@ -9,9 +9,9 @@ import numpy as np
 from stages.columns.gathering import add_family
 from stages.ir.arrays import Array, classes_of, groups_of, offsets_of
 from stages.ir.domain import Domain
-from stages.ir.expr import Expr, Exprs, Var, make
+from stages.ir.expr import Expr, Exprs, Var, are_leaves, make
 from stages.ir.families import Family
-from stages.ir.linear_form import LISTABLE
+from stages.ir.linear_form import LISTABLE, domain_of
 from stages.ir.model import Model
 from stages.ir.table import Table
 from stages.ir.variables import Variables
@@ -121,5 +121,5 @@ def drop_dead_rows(model: Model, tuning: Tuning) -> None:
 
 def _without_dead_rows(node: Expr) -> Expr:
     xs, table = node.args
-    smaller = all(type(x) is Var for x in xs) and mostly_dead(table, tuple([x.domain for x in xs]))
+    smaller = are_leaves(xs) and mostly_dead(table, tuple(map(domain_of, xs)))
     return make("table", (xs, smaller)) if isinstance(smaller, Table) else node

@@ -17,7 +17,7 @@ from stages.catalogue import OPERATORS
 from stages.ir.arrays import Array, magnitude
 from stages.ir.bounds import of_any
 from stages.ir.domain import Domain
-from stages.ir.expr import FALSE, TRUE, ConstantArray, Expr, Exprs, Var, operands
+from stages.ir.expr import FALSE, TRUE, ConstantArray, Expr, Exprs, Var, VariableArray, operands
 from stages.ir.operators import Kind
 from stages.ir.table import Table
 
@@ -40,14 +40,19 @@ def variables_of(calls: Sequence[Call]) -> tuple[list[Var], list[Var]]:
     """Those that are used as literals, and those that are used as integers."""
     literals: set[Expr] = set()
     integers: set[Expr] = set()
+    arrays: set[Exprs] = set()  # many lookups have the same long one
     for node, result in calls:
         operator = OPERATORS[node.op]
         (integers if operator.bounds else literals).add(result)
         if operator.kinds[-1] is Kind.BOOLS:
             literals.update(node.args[-1])
             integers.update(operands(node)[: -len(node.args[-1])])
+        elif type(node.args[0]) is VariableArray:
+            arrays.add(node.args[0])
+            integers.update(node.args[2])
         else:
             integers.update(operands(node, data=False))
+    integers.update(*arrays)
     return [node for node in literals if type(node) is Var], [node for node in integers if type(node) is Var]
 
 

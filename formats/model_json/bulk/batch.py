@@ -14,7 +14,7 @@ from formats.model_json.bulk.cell_sources import INTEGERS, Source, objects
 from formats.model_json.bulk.grid import FIRST, Grid
 from stages.catalogue import OPERATORS
 from stages.ir.arrays import Array, distinct
-from stages.ir.expr import ConstantArray, make
+from stages.ir.expr import ConstantArray, array_of, make
 
 
 class Shared(NamedTuple):
@@ -104,5 +104,5 @@ def _tables(items: Grid) -> list[Any]:
     if items.source is INTEGERS:
         tables: list[Any] = [ConstantArray.of(items.base[row]) for row in different.tolist()]
     else:
-        tables = _tuples([Grid(items.source, items.base[different])])
+        tables = list(map(array_of, _tuples([Grid(items.source, items.base[different])])))
     return [tables[place] for place in np.searchsorted(different, rows).tolist()]
