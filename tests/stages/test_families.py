@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+import convert as cv
 from convert.compiling.pipeline import convert_model, run_stage
 from formats.models import model_text, parse
 from stages.capabilities import MIP, PB, SAT
@@ -159,3 +160,13 @@ def test_members_on_two_variables_are_tabulated_whatever_their_domains(can):
     model = staged("decompose", variables, *rules, can=can, presolve=True, tuning=TOGETHER)
     assert not model.constraints and len(model.clauses)
     assert all(domain.boolean for domain in helpers_of(model))
+
+
+@pytest.mark.parametrize("width", [33, 70])
+def test_a_family_of_xors_may_have_more_items_than_numpy_broadcasts(width):
+    model = cv.Model()
+    bits = model.boolean("bits", 45 + width)
+    model.add(cv.xor(bits[k : k + width]) for k in range(45))
+    model.add(bits[:3])
+    found = model.solve(via="lp").values["bits"]
+    assert all(sum(found[k : k + width]) % 2 for k in range(45))

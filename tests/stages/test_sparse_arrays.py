@@ -5,11 +5,15 @@ import random
 import pytest
 
 import convert as cv
+from stages import waterfall
 from stages.capabilities import CP, MIP, SAT, SMT
 from stages.ir.expr import operands
+from stages.ir.limits import Limits
 from stages.ir.walks import nodes_under, variables_under
+from stages.settings import Settings
 from stages.tuning import Tuning
 from tests.support.staging import operators_in, staged, unchecked
+from tests.support.trials import model_of
 
 
 def banded(length, step=1, width=3):
@@ -86,3 +90,34 @@ def test_a_walk_finds_all_that_is_under_lookups_which_share_an_array():
         assert placed.issuperset(operands(node))
         placed.add(node)
     assert len(placed) == len(found) and len(variables_under(model.constraints)) == 8
+
+
+@pytest.mark.parametrize("array", ["x", "[[[3, 1], [4, 1]], [[5, 9], [2, 6]], [[5, 3], [5, 8]]]"])
+@pytest.mark.parametrize("fixed", ["i == 2", "j == 1", "k == 0", "i == 1 and k == 1"])
+def test_a_fixed_index_leaves_a_layer_of_the_array(array, fixed):
+    cells = {"shape": [3, 2, 2], "domains": ["0..1", *range(2, 12), "12..13"]}
+    variables = {"x": cells, "i": "0..2", "j": "0..1", "k": "0..1", "y": "0..13"}
+    model = staged("presolve", variables, f"{array}[i, j, k] <= y", fixed, can=SAT, presolve=True)
+    [lookup] = [node for node in nodes_under(model.constraints) if node.op == "element"]
+    assert len(lookup.args[1]) == 3 - fixed.count("==")
+
+
+@pytest.mark.parametrize("operator", ["table", "negative_table"])
+def test_a_shared_table_costs_only_the_rows_that_the_domains_allow(operator):
+    rows = [[k, k + step] for k in range(2000) for step in (0, 2)]
+    document = {
+        "parameters": {"rows": rows},
+        "variables": {"x": banded(300)},
+        "constraints": [f"all({operator}([x[k], x[k + 1]], rows) for k in range(299))"],
+    }
+    model = waterfall.run(model_of(document), Settings(SMT, presolve=False, limits=Limits(output=100_000)))
+    assert len(nodes_under(model.constraints)) < 20 * 300
+
+
+def test_a_task_is_left_off_a_machine_that_it_cannot_take():
+    variables = {
+        "s": {"shape": [3], "domain": "0..2"},
+        "m": {"shape": [3], "domains": ["0..2", [0, 2], "1..2"]},
+    }
+    model = staged("decompose", variables, "no_overlap_optional(s, [1, 2, 1], m == 1)", can=SMT)
+    assert len(variables_under(model.constraints)) == 4
