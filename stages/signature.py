@@ -6,6 +6,7 @@ Errors carry no place: the reader that called knows it.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from stages.catalogue import OPERATORS
 from stages.ir.errors import BadInput, LimitExceeded, counted
-from stages.ir.expr import FALSE, HAS_VARIABLE, TRUE, ConstantArray, Expr, Var, const, make
+from stages.ir.expr import FALSE, HAS_VARIABLE, TRUE, ConstantArray, Expr, Exprs, Var, array_of, const, make
 from stages.ir.operators import Kind
 from stages.ir.table import STAR, Table
 
@@ -26,6 +27,23 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     # One wrong letter of two leaves a likeness of a half.
     nearest = get_close_matches(word, list(known), n=1, cutoff=0.5 if len(word) == 2 else 0.6)
     return f"did you mean `{nearest[0]}`?" if nearest else ""
+
+
+class Reused(list[Any]):
+    """A nested list that no longer changes. However many lookups take it, it is gone through once."""
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return shape_of(self)
+
+    @cached_property
+    def items(self) -> Exprs:
+        """As an `element` holds them."""
+        leaves: list[Any] = self
+        for _ in self.shape[1:]:
+            leaves = list(chain.from_iterable(leaves))
+        is_data = set(map(type, leaves)) == {int}
+        return ConstantArray.of(leaves) if is_data else array_of(_array(leaves, False, "element"))
 
 
 def call(name: str, arguments: Sequence[Any]) -> Expr:
@@ -160,14 +178,12 @@ def _table(rows: Sequence[Sequence[Any]], stars: bool, user: str) -> Table:
 def _element_args(arguments: Sequence[Any]) -> tuple[Any, ...]:
     if len(arguments) < 2 or not isinstance(arguments[0], list | tuple):
         raise BadInput("`element` takes an array and its indices", "write element(A, i, ...)")
-    array = arguments[0]
-    is_data = set(map(type, array)) == {int}
-    shape = (len(array),) if is_data else shape_of(array)
+    array = arguments[0] if isinstance(arguments[0], Reused) else Reused(arguments[0])
     indices = tuple([operand(index, False, "element") for index in arguments[1:]])
-    if len(indices) != len(shape):
-        given, needed = counted(len(indices), "index", "indices"), counted(len(shape), "dimension")
+    if len(indices) != len(array.shape):
+        given, needed = counted(len(indices), "index", "indices"), counted(len(array.shape), "dimension")
         raise BadInput(f"`element` has {given} for an array of {needed}")
-    return ConstantArray.of(list(array)) if is_data else _array(array, False, "element"), shape, indices
+    return array.items, array.shape, indices
 
 
 def _with_shapes_checked(name: str, args: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -16,7 +16,7 @@ from stages.ir.arrays import Array
 from stages.ir.errors import BadInput
 from stages.ir.expr import Expr, const, make
 from stages.ir.limits import Limits, room_to_work
-from stages.signature import call, operand, shape_of
+from stages.signature import Reused, call, operand, shape_of
 
 Operand: TypeAlias = "Expression | SupportsInt | str | Iterable[Any]"
 
@@ -57,6 +57,8 @@ class Unwrapping:
     def __call__(self, value: Any) -> Any:
         if type(value) is int or type(value) is bool or isinstance(value, Expr):
             return value
+        if type(value) in (list, tuple) and set(map(type, value)) == {int}:
+            return list(value)
         if isinstance(value, Expression):
             self.claim(value._owner)
             cells = value._cells
@@ -125,6 +127,7 @@ def wrapped(cells: Any, owner: object, scale: int = 1) -> Expression:
     expression._cells = cells if isinstance(cells, Expr) or cells.ndim else cells.item()
     expression._owner = owner
     expression._scale = scale
+    expression._tables = None
     return expression
 
 
@@ -164,7 +167,7 @@ class Expression:
     the sign of its left side.
     """
 
-    __slots__ = ("_cells", "_owner", "_scale")
+    __slots__ = ("_cells", "_owner", "_scale", "_tables")
     __array_ufunc__ = None  # so that numpy leaves `data * x` to us
     __pandas_priority__ = 5000
     __hash__ = None  # type: ignore[assignment]
@@ -172,6 +175,9 @@ class Expression:
     _cells: Expr | Array
     _owner: object  # a token of the model whose variables it has
     _scale: int  # what its cells are divided by, if it has decimals
+    _tables: (
+        dict[tuple[int | None, ...], Reused] | None
+    )  # that lookups have gone into, by their constant indices
 
     def __init__(self) -> None:
         raise TypeError("get an expression from a Model's variables, or from convert.array")
@@ -230,15 +236,26 @@ class Expression:
             return self._with(self._array()[key])
         if not all(isinstance(index, Expression | slice | int | np.integer) for index in keys):
             raise BadInput("beside an expression, an index can only be an integer or a slice")
+        indices = [keys[place] for place in varying]
+        if len(keys) == len(self.shape) and slice not in map(type, keys):
+            return self._elements([self._table_at(keys)], (), indices)
         fixed = tuple(slice(None) if place in varying else index for place, index in enumerate(keys))
         kept = [place for place, index in enumerate(keys) if isinstance(index, Expression | slice)]
         axes = [kept.index(place) for place in varying]
         cells = np.moveaxis(self._array()[fixed], axes, range(-len(axes), 0))
         rest = cells.shape[: -len(axes)]
-        tables = [cells[place].tolist() for place in np.ndindex(rest)]
-        return self._elements(tables, rest, [keys[place] for place in varying])
+        return self._elements([Reused(cells[place].tolist()) for place in np.ndindex(rest)], rest, indices)
 
-    def _elements(self, tables: list[Any], rest: tuple[int, ...], indices: list[Expression]) -> Expression:
+    def _table_at(self, keys: tuple[Any, ...]) -> Reused:
+        """It is kept, since a loop such as `distance[x[i], x[i + 1]]` comes back to it."""
+        fixed = tuple([None if isinstance(index, Expression) else index for index in keys])
+        tables = self._tables = self._tables or {}
+        if fixed not in tables:
+            part = tuple([slice(None) if index is None else index for index in fixed])
+            tables[fixed] = Reused(self._array()[part].tolist())
+        return tables[fixed]
+
+    def _elements(self, tables: list[Reused], rest: tuple[int, ...], indices: list[Expression]) -> Expression:
         """Each table at the indices. Arrays of indices give the leading axes."""
         unwrap = Unwrapping(self._owner)
         at = np.broadcast_arrays(*[np.asarray(unwrap.cells(index), dtype=object) for index in indices])

@@ -53,6 +53,7 @@ class Model:
         self._objectives: list[ir.Objective] | None = None  # None once `_held` is up to date with them
         self._preferences: list[ir.Preference] = []
         self._token = Owner()
+        self._named: dict[str, Expression] = {}  # a loop may ask for a long array at each turn
         self._next_origin: int | None = 0
 
     @property
@@ -102,8 +103,10 @@ class Model:
             raise KeyError(
                 f"the model has no `{name}`. {suggestion(name, [*model.declared, *model.definitions])}"
             )
-        shape, items = model.named(name)
-        return wrapped(cells_of(items, shape), self._token)
+        if name not in self._named:
+            shape, items = model.named(name)
+            self._named[name] = wrapped(cells_of(items, shape), self._token)
+        return self._named[name]
 
     def __contains__(self, name: str) -> bool:
         return name in self._held.declared or name in self._held.definitions

@@ -7,7 +7,7 @@ from typing import Any
 
 from stages.ir.errors import BadInput
 from stages.ir.expr import HAS_VARIABLE, Expr, const
-from stages.signature import call, constant_value, operand, shape_of
+from stages.signature import Reused, call, constant_value, operand, shape_of
 
 Subscript = int | slice | Expr
 
@@ -38,6 +38,9 @@ def _index(value: Any) -> int | Expr:
 
 
 def selected(array: Any, subscripts: Sequence[Subscript]) -> Any:
+    all_vary = all(isinstance(subscript, Expr) for subscript in subscripts)
+    if all_vary and isinstance(array, Reused) and array and len(subscripts) == len(array.shape):
+        return call("element", [array, *subscripts])
     result = _picked(array, subscripts, 0)
     axes = [subscript for subscript in subscripts if type(subscript) is not int]
     if len(axes) == 1 and isinstance(axes[0], Expr) and result and not isinstance(result[0], list):

@@ -5,15 +5,15 @@ import numpy as np
 from stages.catalogue.context import Context
 from stages.catalogue.entry import decomposes, entry
 from stages.catalogue.lookups import values_of
-from stages.catalogue.value_literals import Values, expect_tests, sum_by_value, takers_of
+from stages.catalogue.value_literals import Values, expect_tests, sum_by_value
 from stages.ir.algebra import (
     all_of,
     eq,
-    member,
     total,
 )
 from stages.ir.expr import TRUE, Expr, Exprs, const, make
 from stages.ir.operators import CONSTANTS, INTS
+from stages.ir.takers import counted_for, each_among
 
 
 @entry(
@@ -32,8 +32,8 @@ def each_count(at: Context, xs: Exprs, values: Values, counts: Exprs) -> Expr:
     Size: a sum of n tests for each value. Propagation: forward checking.
     """
     expect_tests(at, xs, len(values))
-    takers = {v: tuple(map(xs.__getitem__, places)) for v, places in takers_of(xs, values).items()}
-    return all_of([eq(make("count", (takers[v], const(v))), n) for v, n in zip(values, counts, strict=True)])
+    each = zip(counted_for(xs, values), values, counts, strict=True)
+    return all_of([eq(make("count", (items, const(value))), times) for items, value, times in each])
 
 
 @decomposes("gcc", "linear", positive=True)
@@ -66,4 +66,4 @@ def with_no_other_value(at: Context, xs: Exprs, values: Values, counts: Exprs) -
 
     Size: that of `gcc`, and n tests. Propagation: forward checking.
     """
-    return all_of([*(member(x, values) for x in xs), make("gcc", (xs, values, counts))])
+    return all_of([*each_among(xs, values), make("gcc", (xs, values, counts))])

@@ -23,6 +23,7 @@ from stages.ir.errors import BadInput
 from stages.ir.expr import Expr, Exprs, is_truth, make
 from stages.ir.linear_form import domain_of
 from stages.ir.operators import CONSTANTS, INT, INTS
+from stages.ir.takers import each_among
 from stages.ir.variables import ALWAYS
 from stages.nested.polarity import NEGATIVE, POSITIVE
 
@@ -72,7 +73,7 @@ def members(at: Context, xs: Exprs, values: Values) -> Expr:
 
     Size: n tests of membership. Propagation: checking.
     """
-    return total([member(x, values) for x in xs])
+    return total(each_among(xs, values))
 
 
 @entry("nvalue", "how many different values the items take", _one_to_all, X=INTS)

@@ -25,6 +25,7 @@ from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const
 from stages.ir.linear_form import domain_of, view_of
 from stages.ir.operators import CONSTANTS, INTS
 from stages.ir.rows import AT_MOST, EQUAL
+from stages.ir.takers import each_among
 
 
 @entry("alldifferent", "no two items are equal", X=INTS)
@@ -42,7 +43,7 @@ def pairwise_different(at: Context, xs: Exprs, exempt: Values = ()) -> Expr:
         xs = tuple([x if view_of(x) else at.variable_for(x) for x in xs])
     meetings = Meetings(xs, xs, extra=1)
     at.expect(differences(at, xs, meetings.count))
-    items = [(x, member(x, exempt)) for x in xs]
+    items = list(zip(xs, each_among(xs, exempt), strict=True))
     return at.pairwise(_differ, items, *_with_common_values(xs, *meetings.arrays()))
 
 

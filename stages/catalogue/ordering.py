@@ -6,10 +6,11 @@ from math import prod
 
 from stages.catalogue.context import Context
 from stages.catalogue.entry import decomposes, entry
-from stages.catalogue.value_literals import expect_tests, takers_of
+from stages.catalogue.value_literals import expect_tests
 from stages.ir.algebra import all_of, implies, truth, weighted
 from stages.ir.expr import FALSE, Expr, Exprs, make
 from stages.ir.operators import CONSTANTS, INTS, MATRIX
+from stages.ir.takers import takers_of
 
 
 @entry("increasing", "no item is less than the one before", X=INTS)

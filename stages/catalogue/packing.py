@@ -2,7 +2,7 @@
 
 from stages.catalogue.context import Context
 from stages.catalogue.entry import decomposes, entry
-from stages.catalogue.value_literals import Values, expect_tests, sum_by_value, takers_of
+from stages.catalogue.value_literals import Values, expect_tests, sum_by_value
 from stages.ir.algebra import (
     all_of,
     eq,
@@ -13,6 +13,7 @@ from stages.ir.algebra import (
 from stages.ir.arrays import integers
 from stages.ir.expr import Expr, Exprs
 from stages.ir.operators import CONSTANTS, INTS
+from stages.ir.takers import takers_of
 
 
 def _in_some_bin(bins: Exprs, sizes: Values, loads: Exprs) -> Expr:

@@ -1,6 +1,6 @@
 """The literals [item = value] of an array, as the constraints that count values use them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +11,9 @@ from stages.flat.room import Size
 from stages.ir.arrays import Array, distinct, integers, offsets_of, owners_of, ranges_from, stable_order
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, Exprs
-from stages.ir.linear_form import LISTABLE, domain_of
+from stages.ir.linear_form import LISTABLE
 from stages.ir.rows import EQUAL, RowBlock
+from stages.ir.takers import takers_of
 
 Values = Sequence[int]
 _SPARSE = 4  # pairs of an item and a value for each that can hold
@@ -77,16 +78,6 @@ def suits_values(at: Context, xs: Exprs) -> bool:
     forced = at.settings.decompositions == "linear"
     widest = max(at.tuning.counted_values, at.tuning.values_per_item * len(xs))
     return bool(xs) and can_list(xs, LISTABLE if forced else min(widest, LISTABLE))
-
-
-def takers_of(xs: Exprs, values: Iterable[int]) -> dict[int, list[int]]:
-    """For each value, the places of the items that can take it. The other pairs take no time."""
-    takers: dict[int, list[int]] = {value: [] for value in values}
-    wanted = Domain.of(takers)
-    for place, domain in enumerate(map(domain_of, xs)):
-        for value in wanted.within(domain.lo, domain.hi) & domain:
-            takers[value].append(place)
-    return takers
 
 
 def tests_by_value(at: Context, xs: Exprs, exempt: Values = ()) -> list[list[Expr]]:

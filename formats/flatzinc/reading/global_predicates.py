@@ -16,6 +16,7 @@ from stages.ir.errors import BadInput
 from stages.ir.expr import FALSE, TRUE, Expr, Exprs, const, make
 from stages.ir.store import node_cache
 from stages.ir.table import Table
+from stages.ir.takers import counted_for
 from stages.signature import call
 
 
@@ -123,9 +124,9 @@ def _strict_disjunctive(starts: Exprs, durations: Exprs, present: Exprs | None =
 
 
 def _counts_between(items: Exprs, values: Sequence[int], lows: Sequence[int], highs: Sequence[int]) -> Expr:
-    bounded = _paired(values, lows, highs)
+    bounded = zip(counted_for(items, values), _paired(values, lows, highs), strict=True)
     return all_of(
-        [within(call("count", (items, value)), Domain.between(lo, hi)) for value, lo, hi in bounded]
+        [within(call("count", (some, value)), Domain.between(lo, hi)) for some, (value, lo, hi) in bounded]
     )
 
 

@@ -21,7 +21,7 @@ from stages.ir.arrays import Array, integers, magnitude, widened
 from stages.ir.errors import BadInput
 from stages.ir.expr import Expr, as_expr
 from stages.ir.table import Table
-from stages.signature import flattened, operand
+from stages.signature import Reused, flattened, operand
 
 Value = Any
 FIRST = np.zeros(1, dtype=np.int64)
@@ -104,7 +104,7 @@ class Scaled:
         self.whole, self.scale = whole, scale
 
 
-class Named(list[Any]):
+class Named(Reused):
     """An array with a name. It may be used a million times, so it keeps what was made of it."""
 
     size: int  # its items, at all levels

@@ -110,8 +110,9 @@ def channel(parts: Parts) -> Iterator[Expr]:
     elif len(xs) == len(ys):
         yield make("inverse", (_from_zero(xs, y_start), _from_zero(ys, x_start)))
     elif len(xs) < len(ys):  # only x[i] == j → y[j] == i
+        cells = array_of(ys)
         for k, index in enumerate(_from_zero(xs, y_start), x_start):
-            yield from _lookup(ys, (len(ys),), (index,), Condition("eq", const(k)))
+            yield from _lookup(cells, (len(ys),), (index,), Condition("eq", const(k)))
     else:
         raise BadInput("the first <list> of <channel> must not be longer than the second")
 

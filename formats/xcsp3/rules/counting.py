@@ -10,6 +10,7 @@ from formats.xcsp3.rules.comparison import with_exceptions
 from formats.xcsp3.tuples import table_of
 from stages.ir.errors import BadInput
 from stages.ir.expr import Expr, make
+from stages.ir.takers import counted_for
 
 
 def weighted(parts: Parts, tag: str) -> Expr:
@@ -59,8 +60,11 @@ def cardinality(parts: Parts) -> Iterator[Expr]:
     if len(counts) == len(values) and all_constant(values):
         yield make("gcc_closed" if closed else "gcc", (items, tuple([value.lo for value in values]), counts))
         return
-    for value, times in zip(values, occurs, strict=True):
-        number = make("count", (items, value))
+    counted = (
+        counted_for(items, [value.lo for value in values]) if all_constant(values) else [items] * len(values)
+    )
+    for some, value, times in zip(counted, values, occurs, strict=True):
+        number = make("count", (some, value))
         yield make("eq", (number, times)) if isinstance(times, Expr) else belongs(number, times)
     if closed:
         yield from _each_belongs(items, values, parts)

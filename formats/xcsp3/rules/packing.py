@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from formats.reading.nodes import any_of, equals, shifted
@@ -12,6 +12,7 @@ from formats.xcsp3.rules.generic import values_taken
 from stages.ir.domain import Domain
 from stages.ir.expr import Expr, const, make
 from stages.ir.linear_form import domain_of
+from stages.ir.takers import takers_of
 
 Box = tuple[Items, Items]  # its origin and its length on each axis
 
@@ -112,24 +113,25 @@ def bin_packing(parts: Parts) -> Iterator[Expr]:
     if in_range and len(loads) == len(conditions):
         yield make("bin_packing", (tuple([shifted(item, -start) for item in bins]), sizes, loads))
         return
-    parts.scope.spend(len(bins) * len(conditions))
-    for number, condition in enumerate(conditions, start):
-        yield condition.on(_load(number, bins, sizes))
+    yield from map(
+        Condition.on, conditions, _loads(range(start, start + len(conditions)), bins, sizes, parts)
+    )
 
 
 def _used_bins_satisfy(
     condition: Condition, bins: Items, sizes: tuple[int, ...], parts: Parts
 ) -> Iterator[Expr]:
-    limit, numbers = _upper_limit(condition), values_taken(bins, parts.scope)
-    parts.scope.spend(len(bins) * len(numbers))
-    for number in numbers:
-        load = _load(number, bins, sizes)
+    limit = _upper_limit(condition)
+    for load in _loads(values_taken(bins, parts.scope), bins, sizes, parts):
         if limit is not None and limit.lo >= 0:  # so an empty bin satisfies it too
             yield condition.on(load)
         else:
             yield make("implies", (any_of(load.args[1]), condition.on(load)))
 
 
-def _load(number: int, bins: Items, sizes: tuple[int, ...]) -> Expr:
-    places = [k for k, item in enumerate(bins) if number in domain_of(item)]
-    return make("wsum", (tuple([sizes[k] for k in places]), tuple([equals(bins[k], number) for k in places])))
+def _loads(numbers: Sequence[int], bins: Items, sizes: tuple[int, ...], parts: Parts) -> Iterator[Expr]:
+    parts.scope.spend(sum([min(domain_of(item).size, len(numbers)) for item in bins]))
+    for number, places in takers_of(bins, numbers).items():
+        yield make(
+            "wsum", (tuple([sizes[k] for k in places]), tuple([equals(bins[k], number) for k in places]))
+        )

@@ -152,3 +152,14 @@ def test_importing_the_package_imports_nothing_else():
 def test_every_exported_name_exists():
     assert all(getattr(cv, name).__name__ == name for name in cv.__all__)
     assert not hasattr(cv, "wrapped")
+
+
+def test_lookups_that_come_back_to_an_array_each_get_their_own_part_of_it():
+    data = np.arange(24).reshape(2, 3, 4) * 7 % 31
+    model, cube = cv.Model(), cv.array(data)
+    i, j = model.integer("i", 0, 1), model.integer("j", 0, 2)
+    keys = [(0, i, j), (1, i, j), (-1, i, j), (i, np.int64(1), j), (i, j, 1), (i, j, j), (0, j, i)]
+    model.define("picked", [cube[key] for key in keys])
+    model.add(model["i"] == 1, model["j"] == 2)
+    plain = [tuple(1 if index is i else 2 if index is j else index for index in key) for key in keys]
+    assert model.solve(via="cnf").values["picked"] == [data[key] for key in plain]
