@@ -51,6 +51,7 @@ class Printer:
         self._shared = _shared_under(roots)
         self._printed: dict[Expr, Printed] = {}
         self._arrays: dict[Any, str | None] = {}  # None: met once
+        self._looked_into: dict[Any, str] = {}  # the name of an array, which many lookups may have
         self._lengths = {n for shape, _ in declared.values() for n in (*shape, prod(shape)) if n > 1}
 
     @cached_property
@@ -196,8 +197,11 @@ class Printer:
 
     def _array(self, items: tuple[Expr, ...], shape: tuple[int, ...] | None) -> str:
         """`shape` is None where any will do."""
-        name = self._part_of_declared(items, shape)
-        if name:
+        if name := self._looked_into.get((items, shape)) if shape else None:
+            return name
+        if name := self._part_of_declared(items, shape):
+            if shape:
+                self._looked_into[items, shape] = name
             return name
         if len(items) < _LONG_ARRAY and not shape:
             known = self._printed.get

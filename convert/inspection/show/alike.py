@@ -7,6 +7,7 @@ array. A shape is a 64-bit hash, so that millions of clauses are sorted out in n
 from __future__ import annotations
 
 import re
+from functools import cache
 
 import numpy as np
 
@@ -83,9 +84,12 @@ def constraint_keys(statements: Statements, origins: Array, kinds: Array) -> Arr
 def _of_expressions(roots: list[Expr], kinds: Array) -> Array:
     numbers: dict[object, int] = {}
     shape: dict[Expr, int] = {}
+    of_array = cache(lambda items: frozenset(map(shape.__getitem__, items)))  # many lookups may have it
     for node in nodes_under(roots):
         if type(node) is Var:
             key: object = int(kinds[node.number])
+        elif node.op == "element":
+            key = of_array(node.args[0]), tuple(map(shape.__getitem__, node.args[2]))
         else:
             parts = [shape[operand] for operand in operands(node)]
             key = node.op, tuple(parts) if len(parts) <= 3 else frozenset(parts)
