@@ -175,9 +175,7 @@ class Expression:
     _cells: Expr | Array
     _owner: object  # a token of the model whose variables it has
     _scale: int  # what its cells are divided by, if it has decimals
-    _tables: (
-        dict[tuple[int | None, ...], Reused] | None
-    )  # that lookups have gone into, by their constant indices
+    _tables: dict[tuple[int | None, ...], Reused] | None  # of its lookups, by their constant indices
 
     def __init__(self) -> None:
         raise TypeError("get an expression from a Model's variables, or from convert.array")

@@ -17,9 +17,8 @@ def _tasks(start: Exprs, duration: Exprs, demand: Exprs, present: Exprs | None) 
     """The tasks that can use the resource, and the condition that no amount is negative."""
     # In `machine == 3`, the value may be one that this task's variable lacks.
     decided = rewriter(simplified, mask("eq"), {}, always="eq")
-    tasks = list(
-        map(Task, start, duration, map(decided, demand), map(decided, present or [TRUE] * len(start)))
-    )
+    presences = map(decided, present or [TRUE] * len(start))
+    tasks = list(map(Task, start, duration, map(decided, demand), presences))
     doubtful = [task for task in tasks if task.duration.lo < 0 or task.demand.lo < 0]
     sound = all_of([~task.present | ((task.duration >= 0) & (task.demand >= 0)) for task in doubtful])
     able = [task for task in tasks if min(task.duration.hi, task.demand.hi, task.present.hi) > 0]

@@ -93,14 +93,9 @@ class Repeats:
             return inputs.setdefault(node, len(inputs)), node.domain
         if not node.args:
             return node
-        is_long = (
-            type(node.args[0]) is VariableArray and len(node.args[0]) > most
-        )  # which `operands` would copy
-        if (
-            is_long
-            or node.depth > self._settings.tuning.repeated_depth
-            or len(operands(node, data=False)) > most
-        ):
+        if type(node.args[0]) is VariableArray and len(node.args[0]) > most:
+            raise _TooLarge  # before `operands` copies the array
+        if node.depth > self._settings.tuning.repeated_depth or len(operands(node, data=False)) > most:
             raise _TooLarge
         return node.op, mapped_args(node, lambda operand: self._outline(operand, inputs, most))
 

@@ -6,15 +6,7 @@ from functools import cache
 from itertools import chain, compress
 from operator import not_
 
-from stages.ir.expr import (
-    CONSTANT_LEAVES,
-    HAS_VARIABLE,
-    Expr,
-    Exprs,
-    Var,
-    VariableArray,
-    operands,
-)
+from stages.ir.expr import CONSTANT_LEAVES, HAS_VARIABLE, Expr, Exprs, Var, VariableArray, operands
 from stages.ir.operators import mask
 
 
@@ -120,10 +112,11 @@ def users_of(roots: Iterable[Expr], operators: Collection[str]) -> dict[Expr, li
     wanted_among = cache(lambda items: [item for item in items if item.op in operators])
     for node in nodes_under(roots, mask(*operators)):
         if node.depth > 1:
-            has_array = type(node.args[0]) is VariableArray
-            for operand in (
-                (*wanted_among(node.args[0]), *node.args[2]) if has_array else operands(node, data=False)
-            ):
+            if type(node.args[0]) is VariableArray:
+                below: Exprs = (*wanted_among(node.args[0]), *node.args[2])
+            else:
+                below = operands(node, data=False)
+            for operand in below:
                 if operand.op in operators:
                     users[operand].append(node)
     return users

@@ -152,9 +152,9 @@ class Labels:
             return self._of_numbers(grid.cells)
         if type(source) is not Batch:
             return self._owners(grid.nodes().ravel().tolist())
-        return (
-            self._owners(source.arguments[_CHOICES[source.op]]) if source.op in _CHOICES else {_NO_LABELS: ""}
-        )
+        if source.op not in _CHOICES:
+            return {_NO_LABELS: ""}
+        return self._owners(source.arguments[_CHOICES[source.op]])
 
     def _of_numbers(self, numbers: Array) -> Owners:
         runs = np.searchsorted(self._edges, numbers.ravel(), side="right") - 1

@@ -113,9 +113,8 @@ def bin_packing(parts: Parts) -> Iterator[Expr]:
     if in_range and len(loads) == len(conditions):
         yield make("bin_packing", (tuple([shifted(item, -start) for item in bins]), sizes, loads))
         return
-    yield from map(
-        Condition.on, conditions, _loads(range(start, start + len(conditions)), bins, sizes, parts)
-    )
+    numbers = range(start, start + len(conditions))
+    yield from map(Condition.on, conditions, _loads(numbers, bins, sizes, parts))
 
 
 def _used_bins_satisfy(
@@ -132,6 +131,5 @@ def _used_bins_satisfy(
 def _loads(numbers: Sequence[int], bins: Items, sizes: tuple[int, ...], parts: Parts) -> Iterator[Expr]:
     parts.scope.spend(sum([min(domain_of(item).size, len(numbers)) for item in bins]))
     for number, places in takers_of(bins, numbers).items():
-        yield make(
-            "wsum", (tuple([sizes[k] for k in places]), tuple([equals(bins[k], number) for k in places]))
-        )
+        tests = tuple([equals(bins[k], number) for k in places])
+        yield make("wsum", (tuple([sizes[k] for k in places]), tests))
