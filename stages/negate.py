@@ -22,8 +22,8 @@ _HAS_OPPOSITE = mask("alldifferent", "regular")
 
 def negate(model: Model, settings: Settings) -> Model:
     model = model.copy()
-    rewrite_all(model, _pushed_down, _NOT, always="not")
-    rewrite_all(model, _as_opposite_global, _HAS_OPPOSITE, always="not")
+    rewrite_all(model, _pushed_down, _NOT, always={"not"})
+    rewrite_all(model, _as_opposite_global, _HAS_OPPOSITE, always={"not"})
     return model
 
 

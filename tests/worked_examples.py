@@ -167,7 +167,7 @@ def _written_out(op, args):
 
 
 def _expressions(model, names):
-    plain = rewriter(_written_out, -1, {}, always="wsum")
+    plain = rewriter(_written_out, -1, {}, always={"wsum"})
     parts = [plain(part) for root in model.constraints for part in conjuncts(root) if part is not TRUE]
     printer = Printer(model.declared, parts, "e")
     lines = [printer.text(part).replace("+ -", "- ") for part in parts]

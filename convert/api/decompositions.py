@@ -64,7 +64,7 @@ class Helpers:
         """The node as `safen` and `negate` would have left it. They ran before the user's rule made it."""
         added = Model(variables=self._context.model.variables)
         total, defined = Safener(added).walk(node, required)
-        pushed_down = rewriter(simplified, mask("not"), {}, always="not")
+        pushed_down = rewriter(simplified, mask("not"), {}, always={"not"})
         for constraint in (*added.constraints, defined):
             if constraint is not TRUE:
                 self._context.require(pushed_down(constraint))

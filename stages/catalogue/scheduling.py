@@ -16,7 +16,7 @@ from stages.nested.rewrite import rewriter
 def _tasks(start: Exprs, duration: Exprs, demand: Exprs, present: Exprs | None) -> tuple[list[Task], Expr]:
     """The tasks that can use the resource, and the condition that no amount is negative."""
     # In `machine == 3`, the value may be one that this task's variable lacks.
-    decided = rewriter(simplified, mask("eq"), {}, always="eq")
+    decided = rewriter(simplified, mask("eq"), {}, always={"eq"})
     presences = map(decided, present or [TRUE] * len(start))
     tasks = list(map(Task, start, duration, map(decided, demand), presences))
     doubtful = [task for task in tasks if task.duration.lo < 0 or task.demand.lo < 0]

@@ -34,7 +34,7 @@ def _in_pairs(template: Expr) -> Expr:
     def rebuilt(op: str, args: tuple[Expr, ...]) -> Expr:
         return product(args) if op == "mul" else simplified(op, args)
 
-    return rewriter(rebuilt, _MUL, {}, always="mul")(template)
+    return rewriter(rebuilt, _MUL, {}, always={"mul"})(template)
 
 
 def _inner_pairs(template: Expr) -> list[Expr]:

@@ -26,12 +26,13 @@ from stages.ir.store import Store, clear_node_caches, node_cache
 HAS_VARIABLE = 1
 HAS_CHAINED_LOOKUP = 2  # one with a lookup in its index
 HAS_RISK = 4  # a partial function that the bounds of its arguments do not keep defined
+HAS_DECIDED = 8  # an operator whose operands' bounds fix its value, or leave one of them without effect
 CONSTANT_LEAVES = ("const", "data")  # the second is a family's slot for constants
 
 
 def others_than(*operators: str) -> int:
     """A node with none of these bits in `contains` has only those operators, and no chained lookup."""
-    return ~(HAS_VARIABLE | HAS_RISK | mask(*operators))
+    return ~(HAS_VARIABLE | HAS_RISK | HAS_DECIDED | mask(*operators))
 
 
 class Expr:
@@ -214,6 +215,19 @@ def const(value: int) -> Expr:
 _NEUTRAL = {"sum": const(0), "mul": const(1), "and": TRUE, "or": FALSE, "xor": FALSE}
 
 
+_IS_DECIDED: dict[str, Callable[..., bool]] = {
+    **dict.fromkeys(("eq", "ne"), lambda a, b: a.hi < b.lo or b.hi < a.lo or a.lo == a.hi == b.lo == b.hi),
+    **dict.fromkeys(("le", "gt"), lambda a, b: a.hi <= b.lo or b.hi < a.lo),
+    **dict.fromkeys(("lt", "ge"), lambda a, b: a.hi < b.lo or b.hi <= a.lo),
+    "and": lambda *items: FALSE in items,
+    "or": lambda *items: TRUE in items,
+    "not": lambda a: a.lo == a.hi,
+    "implies": lambda a, b: a is FALSE or b is TRUE,
+    "ite": lambda condition, a, b: condition.lo == condition.hi,
+    "wsum": lambda weights, items: 0 in weights,
+}
+
+
 def as_expr(value: Expr | int) -> Expr:
     return value if isinstance(value, Expr) else const(value)
 
@@ -243,15 +257,19 @@ def make(op: str, args: tuple[Any, ...]) -> Expr:
         contains |= operand.contains
         if operand.depth > depth:
             depth = operand.depth
-    node.contains = contains
     node.depth = depth + 1
+    if op in _IS_DECIDED and _IS_DECIDED[op](*args):
+        contains |= HAS_DECIDED
     if operator.bounds is None:
         node.boolean, node.lo, node.hi = True, 0, 1
     else:
         node.lo, node.hi = operator.bounds(*args)
+        if node.lo == node.hi:
+            contains |= HAS_DECIDED
         node.boolean = op == "ite" and args[1].boolean and args[2].boolean
         if node.boolean:
             node.lo, node.hi = 0, 1
+    node.contains = contains
     return store.recent.setdefault(args, node)
 
 
@@ -262,6 +280,7 @@ def _lookup(node: Expr, items: Exprs, shape: tuple[int, ...], indices: tuple[Exp
     for length, index in zip(shape, indices, strict=True):
         contains |= index.contains | (index.contains & bit and HAS_CHAINED_LOOKUP)
         contains |= HAS_RISK if index.lo < 0 or index.hi >= length else 0
+        contains |= HAS_DECIDED if index.lo == index.hi else 0
         depth = max(depth, index.depth)
     node.contains, node.depth = contains | bit, depth + 1
     node.lo, node.hi = (0, 1) if node.boolean else of_element(items, shape, indices, span, items.span_of)

@@ -66,7 +66,7 @@ def define(
         variadic="each" in takes,
         bounds=bounds,
         description=description,
-        bit=8 << len(OPERATORS),  # the lowest three bits are named in `expr`
+        bit=16 << len(OPERATORS),  # the lowest four bits are named in `expr`
         plain=all(kind in (BOOL, INT) for kind in kinds),
         operand_places=tuple((place, _NESTING[kind]) for place, kind in enumerate(kinds) if kind in _NESTING),
         same_length=tuple(map(list(takes).index, same_length)),

@@ -1,6 +1,6 @@
 """Bottom-up rewriting of all of a model's expressions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from operator import attrgetter
 from typing import Any
 
@@ -16,11 +16,11 @@ Rebuild = Callable[[str, tuple[Any, ...]], Expr]
 
 
 def rewriter(
-    rebuild: Rebuild, containing: int, known: dict[Expr, Expr], always: str = ""
+    rebuild: Rebuild, containing: int, known: dict[Expr, Expr], always: Container[str] = ()
 ) -> Callable[[Expr], Expr]:
     """A memoised walk over the nodes that contain one of the bits, starting from `known`.
 
-    A node is rebuilt if an operand has changed, or if its operator is `always`.
+    A node is rebuilt if an operand has changed, or if its operator is among `always`.
     """
 
     met, get = known.keys(), known.get
@@ -43,20 +43,20 @@ def rewriter(
                 return node
             op, args = node.op, node.args
             if op in _ON_OPERANDS:  # most nodes, so they are spared the calls of `mapped_args`
-                if node.depth == 1 and op != always and met.isdisjoint(args):
+                if node.depth == 1 and op not in always and met.isdisjoint(args):
                     return node
                 args = walk_each(args)
             elif op == "wsum":
                 args = args[0], walk_each(args[1])
             else:
                 args = of_lookup(*args) if op == "element" else mapped_args(node, walk)
-            result = known[node] = node if args == node.args and op != always else rebuild(op, args)
+            result = known[node] = node if args == node.args and op not in always else rebuild(op, args)
         return result
 
     return walk
 
 
-def rewrite_all(model: Model, rebuild: Rebuild, containing: int, always: str = "") -> None:
+def rewrite_all(model: Model, rebuild: Rebuild, containing: int, always: Container[str] = ()) -> None:
     kinds = set(map(attrgetter("contains"), [*model.constraints, model.objective or TRUE]))
     if not any(bits & containing for bits in kinds):
         return

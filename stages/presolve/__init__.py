@@ -12,6 +12,7 @@ from stages.ir.model import Model
 from stages.lift import is_flat_anywhere
 from stages.nested.unsatisfiable import unsatisfiable
 from stages.presolve.aliases import aliases_from
+from stages.presolve.decided import drop_decided
 from stages.presolve.domains import Contradiction, Domains
 from stages.presolve.families import renumber, settle
 from stages.presolve.flat_parts import put_in_truths
@@ -48,6 +49,7 @@ def presolve(model: Model, settings: Settings) -> Model:
 
         add_up_lookups(model)
     gather(model, tuning)
+    drop_decided(model)  # not before, since it may change the shape of some that belong together
     if settings.reformulates:
         _split_distances(model)
     # This comes first, since disequalities that are dropped as entailed would leave gaps in the cliques.

@@ -20,7 +20,7 @@ _MOST_REPEATS = 2  # of an item, on average. With more, the variable between the
 
 
 def join_lookups(model: Model) -> None:
-    rewrite_all(model, _rebuilt, HAS_CHAINED_LOOKUP, always="element")
+    rewrite_all(model, _rebuilt, HAS_CHAINED_LOOKUP, always={"element"})
 
 
 def _looked_up(index: Expr) -> tuple[Array, Expr] | None:

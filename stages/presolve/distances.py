@@ -6,7 +6,8 @@
 In that form the queens' diagonals show as cliques of disequalities, and separations as tasks on a resource.
 """
 
-from stages.ir.expr import CONSTANT_LEAVES, Expr, make
+from stages.ir.algebra import simplified
+from stages.ir.expr import CONSTANT_LEAVES, FALSE, Expr, const, make
 from stages.ir.families import Family
 from stages.ir.linear_form import ROW_FORMS
 from stages.ir.model import Model
@@ -41,5 +42,9 @@ def _by_sign(node: Expr) -> list[Expr]:
     cases = [make(node.op, (limit, signed) if side else (signed, limit)) for signed in (inner, -inner)]
     swapped, relation, _ = ROW_FORMS[node.op]
     if relation == AT_MOST:
-        return cases if side == swapped else [make("or", tuple(cases))]
+        if side == swapped:
+            return cases
+        # In a family, some members may have a limit that every distance meets. This case drops them.
+        at_zero = simplified(node.op, (limit, const(0)) if side else (const(0), limit))
+        return [make("or", tuple(cases if at_zero is FALSE else [*cases, at_zero]))]
     return cases if relation == DIFFERENT and limit.lo >= 0 else [node]

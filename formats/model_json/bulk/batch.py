@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import repeat
 from math import prod
@@ -15,6 +15,7 @@ from formats.model_json.bulk.grid import FIRST, Grid
 from stages.catalogue import OPERATORS
 from stages.ir.arrays import Array, distinct
 from stages.ir.expr import ConstantArray, array_of, make
+from stages.ir.operators import PARTIAL
 
 
 class Shared(NamedTuple):
@@ -43,7 +44,9 @@ class Batch(Source):
 
     def __init__(self, op: str, arguments: Sequence[Argument], count: int) -> None:
         self.op, self.arguments, self.count = op, arguments, count
-        self.has_variables = any(map(_has_variables, arguments))
+        sources = list(_sources(arguments))
+        self.has_variables = any(source.has_variables for source in sources)
+        self.has_risk = op in PARTIAL or any(source.has_risk for source in sources)
 
     def grid(self, shape: tuple[int, ...] = ()) -> Grid:
         return Grid(self, np.arange(self.count).reshape(self.count // prod(shape), *shape))
@@ -56,10 +59,7 @@ class Batch(Source):
         built, done = self._built
         missing = distinct(cells[~done[cells]])
         if len(missing):
-            columns = [self._column(place, missing) for place in range(len(self.arguments))]
-            is_spread = OPERATORS[self.op].variadic and type(self.arguments[0]) is Items
-            all_args = columns[0] if is_spread else zip(*columns, strict=False)
-            built[missing] = objects(map(make, repeat(self.op, len(missing)), all_args))
+            built[missing] = objects(map(make, repeat(self.op, len(missing)), self._all_args(missing)))
             done[missing] = True
         found: Array = built[cells]
         return found
@@ -68,6 +68,23 @@ class Batch(Source):
         if self.op in ("ite", "element"):
             return super().are_boolean(cells)
         return np.broadcast_to(OPERATORS[self.op].bounds is None, cells.shape)
+
+    @cached_property
+    def sparse_terms(self) -> tuple[Array, Sequence[Grid]] | None:
+        """The weights and items of a sum of expressions most of which are weighed with 0, and can go."""
+        weights, items = self.arguments[0], self.arguments[-1]
+        if self.op != "wsum" or not isinstance(weights, Integers) or not isinstance(items, Items):
+            return None
+        has_nodes = any(type(piece.source) is Batch for piece in items.pieces)
+        is_sparse = has_nodes and 2 * np.count_nonzero(weights.cells) < weights.cells.size
+        return (weights.cells, items.pieces) if is_sparse and not self.has_risk else None
+
+    def _all_args(self, members: Array) -> Iterable[Any]:
+        if self.sparse_terms:
+            return _nonzero_terms(*self.sparse_terms, members)
+        columns = [self._column(place, members) for place in range(len(self.arguments))]
+        is_spread = OPERATORS[self.op].variadic and type(self.arguments[0]) is Items
+        return columns[0] if is_spread else zip(*columns, strict=False)
 
     def _column(self, place: int, members: Array) -> Iterable[Any]:
         argument = self.arguments[place]
@@ -85,10 +102,26 @@ class Batch(Source):
         return column if len(column) > 1 else repeat(column[0])
 
 
-def _has_variables(argument: Argument) -> bool:
-    if isinstance(argument, Items):
-        return any(piece.source.has_variables for piece in argument.pieces)
-    return isinstance(argument, Grid) and argument.source.has_variables
+def _sources(arguments: Sequence[Argument]) -> Iterator[Source]:
+    for argument in arguments:
+        if isinstance(argument, Items):
+            yield from [piece.source for piece in argument.pieces]
+        elif isinstance(argument, Grid):
+            yield argument.source
+
+
+def _nonzero_terms(weights: Array, pieces: Sequence[Grid], members: Array) -> list[Any]:
+    """The arguments of each member's `wsum`."""
+    weights = weights[members if len(weights) > 1 else np.zeros_like(members)]
+    is_kept, items, start = weights != 0, np.empty(weights.shape, dtype=object), 0
+    for piece in pieces:
+        span = slice(start, start := start + piece.shape[0])
+        kept = is_kept[:, span]
+        items[:, span][kept] = piece.source.nodes(
+            np.broadcast_to(piece.take(members).cells, kept.shape)[kept]
+        )
+    rows = zip(weights, items, is_kept, strict=True)
+    return [(tuple(factors[kept].tolist()), tuple(nodes[kept].tolist())) for factors, nodes, kept in rows]
 
 
 def _tuples(pieces: Sequence[Grid]) -> list[Any]:

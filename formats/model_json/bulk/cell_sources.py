@@ -8,7 +8,7 @@ import numpy as np
 
 from stages.ir.arrays import Array, distinct
 from stages.ir.errors import BadInput
-from stages.ir.expr import FALSE, HAS_VARIABLE, TRUE, Expr, const
+from stages.ir.expr import FALSE, HAS_RISK, HAS_VARIABLE, TRUE, Expr, const
 from stages.ir.variables import Variables
 
 
@@ -18,6 +18,7 @@ def objects(items: Iterable[object], shape: tuple[int, ...] = (-1,)) -> Array:
 
 class Source:
     has_variables = False
+    has_risk = False  # that some cell is undefined
 
     def nodes(self, cells: Array) -> Array:
         """In the shape of the cells."""
@@ -74,9 +75,9 @@ class Pool(Source):
 
     def __init__(self, items: Array) -> None:
         self._items = items
-        self.are_constant = np.array(
-            [not node.contains & HAS_VARIABLE for node in items.tolist()], dtype=bool
-        )
+        bits = np.array([node.contains & (HAS_VARIABLE | HAS_RISK) for node in items.tolist()], dtype=np.int8)
+        self.are_constant = bits & HAS_VARIABLE == 0
+        self.has_risk = bool((bits & HAS_RISK).any())
         self.has_variables = not self.are_constant.all()
         self.is_mixed = self.has_variables and bool(self.are_constant.any())
 

@@ -91,6 +91,8 @@ class _Template:
         first = batch.arguments[0]
         if batch.op == "element":  # no stage takes it in a template, and its data may be long
             raise _NoFamily
+        if batch.sparse_terms:  # each member has few terms, and others than the next
+            raise _NoFamily
         if batch.op == "wsum" and isinstance(first, Integers) and len(first.cells) > 1:
             if first.cells.shape[1] > _SHORT and self._members < _MANY_MEMBERS:
                 raise _NoFamily

@@ -19,7 +19,7 @@ import numpy as np
 from formats.model_json.bulk.cell_sources import INTEGERS, TRUTHS, Pool, Source, Words, constant_of, objects
 from stages.ir.arrays import Array, integers, magnitude, widened
 from stages.ir.errors import BadInput
-from stages.ir.expr import Expr, as_expr
+from stages.ir.expr import Expr, as_expr, truth
 from stages.ir.table import Table
 from stages.signature import Reused, flattened, operand
 
@@ -206,6 +206,8 @@ def as_grid(value: Value) -> Grid | None:
         level = list(chain.from_iterable(level))
     if str in kinds:
         return None
+    if bool in kinds:
+        level = [truth(item) if type(item) is bool else item for item in level]
     source, cells = (INTEGERS, integers(level)) if kinds <= {int} else _of_nodes(list(map(as_expr, level)))
     return Grid(source, cells.reshape(shape))
 

@@ -86,11 +86,12 @@ def _factors(grids: list[Grid]) -> list[Grid]:
 
 
 def _weight_and_item(grid: Grid) -> list[Grid] | None:
-    """The two factors of a product with a constant."""
+    """A product's constant factor, and the rest."""
     batch = grid.source
-    if type(batch) is not Batch or batch.op != "mul" or len(batch.arguments) != 2:
+    if type(batch) is not Batch or batch.op != "mul" or len(batch.arguments) < 2:
         return None
-    weight, item = batch.arguments
+    weight, *rest = batch.arguments
+    item = rest[0] if len(rest) == 1 else Batch("mul", rest, batch.count).grid()
     if not (isinstance(weight, Grid) and isinstance(item, Grid) and weight.source is INTEGERS):
         return None
     return [

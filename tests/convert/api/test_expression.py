@@ -163,3 +163,13 @@ def test_lookups_that_come_back_to_an_array_each_get_their_own_part_of_it():
     model.add(model["i"] == 1, model["j"] == 2)
     plain = [tuple(1 if index is i else 2 if index is j else index for index in key) for key in keys]
     assert model.solve(via="cnf").values["picked"] == [data[key] for key in plain]
+
+
+@pytest.mark.parametrize("container", [list, np.array])
+def test_an_array_of_truths_is_taken_as_booleans(container):
+    model, mask = cv.Model(), container([True, False, True])
+    x = model.integer("x", 0, 3, shape=3)
+    model.add(cv.implies(mask, x >= 2), mask | (x == 1))
+    model.minimize(cv.ite(mask, x, 0).sum() + (mask * x).sum() + ((x > 0) & mask).sum())
+    found = model.solve(via="cnf")
+    assert (found.values["x"], found.objective) == ([2, 1, 2], 10)
