@@ -31,6 +31,10 @@ class Tuning(NamedTuple):
     row_waves: int = 500
     inlining_rounds: int = 3  # a total, its parts, and theirs
     determining_rounds: int = 8  # how long a chain of equations may lead from the outputs to a total
+    mirrored_terms: int = 8  # from which a sum is searched for terms that say the same in another order
+    mirror_samples: int = (
+        24  # of the terms, or of the lone constraints, that are tried before all are compared
+    )
     clique_items: int = 4  # from which pairwise constraints are taken together
     loose_clique_items: int = 16  # the same in rows, for disequalities that leave values to spare
     kept_objective_values: int = 1000  # so small an objective variable is kept for the bound that it gives

@@ -18,6 +18,7 @@ from stages.presolve.families import renumber, settle
 from stages.presolve.flat_parts import put_in_truths
 from stages.presolve.holes import make_holes
 from stages.presolve.inlining import inline_definitions
+from stages.presolve.mirrors import drop_mirrored_constraints, merge_mirrored_terms
 from stages.presolve.propagators import collect
 from stages.presolve.row_bounds import RowBounds
 from stages.presolve.substitution import substitute
@@ -50,6 +51,9 @@ def presolve(model: Model, settings: Settings) -> Model:
         add_up_lookups(model)
     gather(model, tuning)
     drop_decided(model)  # not before, since it may change the shape of some that belong together
+    if settings.cse:
+        merge_mirrored_terms(model, tuning)
+        drop_mirrored_constraints(model, tuning)
     if settings.reformulates:
         _split_distances(model)
     # This comes first, since disequalities that are dropped as entailed would leave gaps in the cliques.

@@ -1,6 +1,6 @@
 """Seeded random models in the idioms that have forms of their own, which `random_models` seldom draws."""
 
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from random import Random
 
 NAMES = "abcd"
@@ -327,7 +327,36 @@ def _chained_lookups(rng, names):
     ], f"{lookup} - {b}"
 
 
+def _ordered_pairs(rng, names):
+    """One shape for (i, j) and for (j, i), which may or may not say the same. Some weights are 0."""
+
+    def shape():
+        matrix = [_numbers(rng, 4) for _ in range(4)]
+        symmetric = [[matrix[min(i, j)][max(i, j)] for j in range(4)] for i in range(4)]
+        half = rng.choice(["{x}", "{x}", "{x} + {k}", "2 * {x} - {y}", "{x} * {k}", "{x} + {k} <= {y}"])
+        mirror = half.format(x="{y}", y="{x}", k=rng.choice(["{l}", "{l}", "{k}", "1"]))
+        join = rng.choice(
+            [
+                *["abs(A - B)", "abs(A - B + 1)", "(A - B) ** 2", "(A - B) * B", "A * B", "max(A, B)"],
+                *["A != B", "A + 1 == B", "A < B", "A + B >= 3", "A > 1 or B > 1", "A > 1 -> B > 1"],
+                *[f"{matrix}[A, B]", f"{symmetric}[A, B]", "A - B", "ite(A == B, 0, A)"],
+            ]
+        )
+        return join.replace("A", f"({half})").replace("B", f"({mirror})")
+
+    own = dict(zip(names, _numbers(rng, 4), strict=True))
+    pairs = [
+        {"x": x, "y": y, "k": own[x], "l": own[y]}
+        for x, y in permutations(names[: rng.choice([3, 3, 3, 4])], 2)
+    ]
+    rule, term = f"({shape()}) {rng.choice(['>= 1', '!= 2', '<= 2'])}", shape()
+    total = " + ".join(f"{rng.choice([0, 1, 1, 2, -1])} * ({term.format(**pair)})" for pair in pairs)
+    rules = [rule.format(**pair) for pair in pairs if rng.random() < 0.8]
+    return rng.choice([rules, rules, [f"{total} {rng.choice(['<=', '>='])} 4"]]), total
+
+
 _IDIOMS = [
+    *[_ordered_pairs] * 2,
     _big_ms,
     _fixed_charges,
     _steps,

@@ -4,7 +4,7 @@ from stages.tuning import Tuning
 
 LARGE = [name for name, usual in Tuning()._asdict().items() if type(usual) is int and usual >= 16]
 SMALL = ["queued_tasks", "gated_parity", "logic_columns", "clique_items", "gathered_terms", "pairwise_roots"]
-SMALL += ["nested_rows", "nested_terms", "links_per_charge", "running_items"]
+SMALL += ["nested_rows", "nested_terms", "links_per_charge", "running_items", "mirrored_terms"]
 
 
 def forced_forms():
