@@ -18,7 +18,8 @@ from stages.presolve.families import renumber, settle
 from stages.presolve.flat_parts import put_in_truths
 from stages.presolve.holes import make_holes
 from stages.presolve.inlining import inline_definitions
-from stages.presolve.mirrors import drop_mirrored_constraints, merge_mirrored_terms
+from stages.presolve.long_sums import restate_long_sums
+from stages.presolve.mirrors import drop_mirrored_constraints
 from stages.presolve.propagators import collect
 from stages.presolve.row_bounds import RowBounds
 from stages.presolve.substitution import substitute
@@ -52,7 +53,7 @@ def presolve(model: Model, settings: Settings) -> Model:
     gather(model, tuning)
     drop_decided(model)  # not before, since it may change the shape of some that belong together
     if settings.cse:
-        merge_mirrored_terms(model, tuning)
+        restate_long_sums(model, settings)
         drop_mirrored_constraints(model, tuning)
     if settings.reformulates:
         _split_distances(model)

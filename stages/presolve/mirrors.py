@@ -8,23 +8,19 @@ Most models have no such mirror images. So everything is compared only once a sa
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, islice, product
+from itertools import islice, product
 
 import numpy as np
 
-from stages.ir.algebra import weighted
 from stages.ir.arrays import Array, classes_of
 from stages.ir.errors import LimitExceeded
-from stages.ir.expr import HAS_VARIABLE, Expr, make, operands, others_than
+from stages.ir.expr import HAS_VARIABLE, Expr, operands
 from stages.ir.families import Family, instantiated
-from stages.ir.linear_form import linear_form
 from stages.ir.model import Model
-from stages.ir.operators import COMPARISONS, SUMS
 from stages.ir.walks import variables_under
 from stages.nested.meanings import Meanings
 from stages.tuning import Tuning
 
-_NOT_LINEAR = others_than(*SUMS)
 _DEEPEST = 6
 _MOST_SLOTS = 32
 _TRIES = 4  # of members that may mirror a sample, and of ways in which they may
@@ -32,37 +28,8 @@ _TRIES = 4  # of members that may mirror a sample, and of ways in which they may
 _SWAPS = {2: [[1, 0]], 4: [[1, 0, 3, 2], [2, 3, 0, 1], [3, 2, 1, 0]]}
 
 
-def merge_mirrored_terms(model: Model, tuning: Tuning) -> None:
-    """In the long sums of the objective and of comparisons at top level."""
-    places = [
-        place for place, node in enumerate(model.constraints) if node.depth > 2 and node.op in COMPARISONS
-    ]
-    sides = [side for place in places for side in model.constraints[place].args]
-    candidates = [*sides, *filter(None, [model.objective])]
-    forms = {side: linear_form(side) for side in candidates if _is_long_sum(side, tuning.mirrored_terms)}
-    first_of = _mirrored(list(dict.fromkeys(chain(*[terms for terms, _ in forms.values()]))), tuning)
-    if not first_of:
-        return
-
-    def merged(side: Expr) -> Expr:
-        terms, constant = forms.get(side, ({}, 0))
-        if first_of.keys().isdisjoint(terms):
-            return side
-        weights: dict[Expr, int] = {}
-        for term, weight in terms.items():
-            first = first_of.get(term, term)
-            weights[first] = weights.get(first, 0) + weight
-        return weighted(weights.values(), weights, constant)
-
-    for place in places:
-        node = model.constraints[place]
-        model.constraints[place] = make(node.op, tuple(map(merged, node.args)))
-    if model.objective is not None:
-        model.objective = merged(model.objective)
-
-
 def drop_mirrored_constraints(model: Model, tuning: Tuning) -> None:
-    later = _mirrored([node for node in model.constraints if node.args], tuning)
+    later = mirror_images([node for node in model.constraints if node.args], tuning)
     for node, origin in model.take_constraints() if later or model.families else ():
         if isinstance(node, Family):
             model.require_family(_without_mirrors(node))
@@ -70,17 +37,7 @@ def drop_mirrored_constraints(model: Model, tuning: Tuning) -> None:
             model.require(node, origin)
 
 
-def _is_long_sum(node: Expr, length: int) -> bool:
-    """With some terms that are no variables."""
-    if node.op not in SUMS | {"mul"} or not node.contains & _NOT_LINEAR:
-        return False
-    items = node.args[1] if node.op == "wsum" else node.args
-    return len(items) >= length or (
-        node.depth <= 2 * _DEEPEST and any(_is_long_sum(x, length) for x in items)
-    )
-
-
-def _mirrored(nodes: Sequence[Expr], tuning: Tuning) -> dict[Expr, Expr]:
+def mirror_images(nodes: Sequence[Expr], tuning: Tuning) -> dict[Expr, Expr]:
     """For each that means the same as an earlier one, the first of them."""
     meanings, present, kinds = Meanings(), set(nodes), set()
     for sample in nodes[:: len(nodes) // tuning.mirror_samples + 1]:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from stages.capabilities import CP
+from stages.capabilities import CP, MIP, SAT
 from stages.ir.linear_form import linear_form
 from stages.tuning import Tuning
 from tests.support.staging import staged
@@ -19,6 +19,7 @@ LOPSIDED = [[0, 3, 1, 2], [3, 1, 4, 0], [1, 4, 2, 5], [2, 1, 5, 3]]
         ("abs(x[i] - x[j])", 6),
         ("x[i] * x[j]", 6),
         ("(x[i] - x[j]) ** 2", 6),
+        ("mul(i + 2, x[i], x[j])", 6),
         ("max(x[i] + i, x[j] + j)", 6),
         ("(x[i] > 1 and x[j] > 1)", 6),
         (f"{SYMMETRIC}[x[i], x[j]]", 6),
@@ -64,3 +65,24 @@ def test_the_data_of_a_family_changes_places_too():
     variables, tuning = {"s": {"shape": [3], "domain": "0..6"}}, Tuning(family_members=2)
     assert staged("presolve", variables, rule, can=CP, tuning=tuning).constraint_count == 3
     assert staged("presolve", variables, rule, can=CP, tuning=tuning, cse=False).constraint_count == 6
+
+
+def products_in(model):
+    return [term for term in linear_form(model.objective)[0] if term.op == "mul"]
+
+
+@pytest.mark.parametrize("domain", ["bool", "-1..1"])
+@pytest.mark.parametrize("factor", ["x[i]", "(1 - x[i])", "(3 * x[i] - 1)"])
+def test_a_quadratic_form_gets_a_product_for_each_pair(domain, factor):
+    variables = {"x": {"shape": [4], "domain": domain}}
+    objective = {"minimize": f"sum({factor} * (sum({LOPSIDED}[i] * x) - 5) for i in range(4))"}
+    model = staged("presolve", variables, objective=objective, can=SAT, tuning=Tuning(mirrored_terms=4))
+    squares = 3 * (domain != "bool")
+    assert [term.depth for term in products_in(model)] == [1] * (6 + squares)
+
+
+@pytest.mark.parametrize(("others", "pairs"), [("range(i)", 1500), ("range(4)", 5)])
+def test_a_form_stays_if_its_pairs_come_once_or_are_too_many(others, pairs):
+    objective = {"minimize": f"sum(x[i] * sum(x[j] for j in {others}) for i in range(4))"}
+    tuning = Tuning(mirrored_terms=2, multiplied_pairs=pairs)
+    assert len(products_in(staged("presolve", VARIABLES, objective=objective, can=MIP, tuning=tuning))) <= 4

@@ -355,7 +355,21 @@ def _ordered_pairs(rng, names):
     return rng.choice([rules, rules, [f"{total} {rng.choice(['<=', '>='])} 4"]]), total
 
 
+def _quadratic_form(rng, names):
+    def side(x):
+        return rng.choice([x, x, x, f"(1 - {x})", f"(2 * {x} + 1)", "(not p)" if x == "p" else x])
+
+    chosen = rng.sample([*names, "p"], 3)
+    rows = [
+        f"{side(x)} * ({_weighted(rng, [side(y) for y in chosen if y != x or rng.random() < 0.3])})"
+        for x in chosen
+    ]
+    total = f"sum({', '.join(rng.choice(['', '', '2 * ', '-']) + row for row in rows)}, {names[0]})"
+    return [rng.choice([f"{total} {rng.choice(['<=', '>=', '!='])} 3", f"{names[0]} != {names[1]}"])], total
+
+
 _IDIOMS = [
+    _quadratic_form,
     *[_ordered_pairs] * 2,
     _big_ms,
     _fixed_charges,
