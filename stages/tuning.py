@@ -36,6 +36,7 @@ class Tuning(NamedTuple):
         24  # of the terms, or of the lone constraints, that are tried before all are compared
     )
     multiplied_pairs: int = 1500  # of a quadratic form, up to which PB and MIP have a product for each
+    multiplied_values: int = 16  # of a variable, up to which it has a product with each 0/1 term of a sum
     clique_items: int = 4  # from which pairwise constraints are taken together
     loose_clique_items: int = 16  # the same in rows, for disequalities that leave values to spare
     kept_objective_values: int = 1000  # so small an objective variable is kept for the bound that it gives

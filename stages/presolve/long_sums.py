@@ -2,7 +2,7 @@
 
 from collections import Counter
 from itertools import chain
-from math import inf, prod
+from math import prod
 
 from stages.catalogue.entry import is_spoken_for
 from stages.ir.algebra import weighted
@@ -25,8 +25,7 @@ def restate_long_sums(model: Model, settings: Settings) -> None:
     forms = {side: _form_of(side) for side in sides if _is_long(side, tuning.mirrored_terms)}
     changed = {}
     if settings.reformulates and not is_spoken_for("mul", settings):
-        most = inf if settings.can.only_clauses else tuning.multiplied_pairs
-        changed = {side: new for side, form in forms.items() if (new := multiplied_out(*form, most))}
+        changed = {side: new for side, form in forms.items() if (new := multiplied_out(*form, settings))}
         forms |= changed
     first_of = mirror_images(list(dict.fromkeys(chain(*[terms for terms, _ in forms.values()]))), tuning)
     restated = {}

@@ -1,32 +1,33 @@
-"""Multiplying out a sum such as `x @ Q @ x`, in which each pair of variables comes twice.
+"""Multiplying out a sum such as `x @ Q @ y`, whose terms are each a variable times a sum of variables.
 
     x * (2 * y + z) + y * (2 * x + z) + z * (x + y)    becomes    4 * (x * y) + 2 * (x * z) + 2 * (y * z)
 
-A product of two variables is far tighter than one of a variable and a sum, and here each serves twice.
+A product of two variables is far tighter than one of a variable and a sum. But there are more of them, so
+they must be cheap, or serve twice each.
 """
 
 from collections import Counter
+from collections.abc import Sequence
+from math import inf
 
 from stages.ir.algebra import times
-from stages.ir.expr import Expr, Var, others_than
+from stages.ir.expr import Expr, Var, is_truth, others_than
 from stages.ir.linear_form import Terms, linear_form
 from stages.ir.operators import SUMS
+from stages.settings import Settings
 
 _Form = tuple[Terms, int]
 _OTHERS = others_than(*SUMS, "mul", "not")
-_USES = 1.5  # of a pair, on average
+_USES = 1.4  # of a pair, on average
 
 
-def multiplied_out(terms: Terms, constant: int, most_pairs: float) -> _Form | None:
+def multiplied_out(terms: Terms, constant: int, settings: Settings) -> _Form | None:
     """None unless that pays."""
     candidates = [
         term for term in terms if term.op == "mul" and term.depth > 1 and not term.contains & _OTHERS
     ]
     products = {term: factors for term in candidates if (factors := _factors(term))}
-    if sum([len(ys) for _, (ys, _) in products.values()]) > 2 * most_pairs:
-        return None
-    pairs = [_ordered(x, y) for (xs, _), (ys, _) in products.values() for x in xs for y in ys if x is not y]
-    if not pairs or len(pairs) < _USES * len(set(pairs)):
+    if not _pays([(x, ys) for (xs, _), (ys, _) in products.values() for x in xs], settings):
         return None
     weights = Counter({term: weight for term, weight in terms.items() if term not in products})
     for term, ((xs, a), (ys, b)) in products.items():
@@ -40,6 +41,19 @@ def multiplied_out(terms: Terms, constant: int, most_pairs: float) -> _Form | No
                 is_own_square = x is y and (x.lo, x.hi) == (0, 1)
                 weights[x if is_own_square else times(*_ordered(x, y))] += scale * factor * weight
     return weights, constant
+
+
+def _pays(rows: Sequence[tuple[Expr, Terms]], settings: Settings) -> bool:
+    """Each row has a variable, and those of the sum that it multiplies."""
+    tuning, count = settings.tuning, sum([len(ys) for _, ys in rows])
+    most = inf if settings.can.only_clauses else tuning.multiplied_pairs
+    if not 0 < count <= 2 * most:
+        return False
+    pairs = len({_ordered(x, y) for x, ys in rows for y in ys})
+    are_cheap = count >= 2 * len(rows) and all(
+        x.hi - x.lo < tuning.multiplied_values and all(map(is_truth, ys)) for x, ys in rows
+    )
+    return pairs <= most and (are_cheap or count >= _USES * pairs)
 
 
 def _factors(product: Expr) -> tuple[_Form, _Form] | None:

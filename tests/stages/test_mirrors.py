@@ -82,7 +82,15 @@ def test_a_quadratic_form_gets_a_product_for_each_pair(domain, factor):
 
 
 @pytest.mark.parametrize(("others", "pairs"), [("range(i)", 1500), ("range(4)", 5)])
-def test_a_form_stays_if_its_pairs_come_once_or_are_too_many(others, pairs):
+def test_a_form_on_integers_stays_if_its_pairs_come_once_or_are_too_many(others, pairs):
     objective = {"minimize": f"sum(x[i] * sum(x[j] for j in {others}) for i in range(4))"}
     tuning = Tuning(mirrored_terms=2, multiplied_pairs=pairs)
     assert len(products_in(staged("presolve", VARIABLES, objective=objective, can=MIP, tuning=tuning))) <= 4
+
+
+@pytest.mark.parametrize(("domain", "products"), [("1..3", 6), ([0, 40], 2)])
+def test_a_narrow_variable_gets_a_product_with_each_boolean_of_a_sum(domain, products):
+    variables = {"x": {"shape": [2], "domain": domain}, "b": {"shape": [3], "domain": "bool"}}
+    objective = {"minimize": "x[0] * (2 - sum([1, 2, 3] * b)) + x[1] * sum([4, -1, 2] * b)"}
+    model = staged("presolve", variables, objective=objective, can=MIP, tuning=Tuning(mirrored_terms=2))
+    assert len(products_in(model)) == products
