@@ -79,8 +79,8 @@ def test_a_file_is_no_larger_than_if_the_loop_left_out_the_zeros(tmp_path, secti
     rng = np.random.default_rng(3)
     a = np.triu(rng.integers(1, 3, (30, 30)) * (rng.random((30, 30)) < 0.15), 1)
     document = {
-        "parameters": {"a": a.tolist(), "d": rng.integers(0, 9, (6, 6)).tolist()},
-        "variables": {"x": {"shape": [30], "domain": "0..5"}},
+        "parameters": {"a": a.tolist(), "d": rng.integers(0, 9, (7, 7)).tolist()},
+        "variables": {"x": {"shape": [30], "domain": "0..6"}},
     }
 
     def size(condition):
@@ -91,4 +91,4 @@ def test_a_file_is_no_larger_than_if_the_loop_left_out_the_zeros(tmp_path, secti
         cv.load(path).write(file := tmp_path / f"model.{suffix}")
         return file.stat().st_size
 
-    assert size("") <= 1.02 * size(" if a[i, j] > 0")
+    assert 2_000 < size("") <= 1.02 * size(" if a[i, j] > 0")
