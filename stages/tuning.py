@@ -47,7 +47,7 @@ class Tuning(NamedTuple):
     tabulated_values_in_mip: int = 32
     tabulated_pairs: int = 2000  # constraints of logic, in all, that become tables for a MIP
     lookup_values: int = 1000  # a function of one variable up to this wide becomes a list of its values
-    level_tests: int = 200_000  # in all, for each `min` and `max` of such functions that a MIP gets by levels
+    level_tests: int = 200_000  # in all, for each `min` and `max` of such functions that goes by levels
     chain_values: int = 4096  # the same for a chain of `ite`
 
     # Decompositions.

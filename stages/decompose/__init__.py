@@ -44,7 +44,7 @@ _MOST_GIVEN_RESULTS = 2  # of one function. Each takes a copy of its rule, so fu
 
 def decompose(model: Model, settings: Settings) -> Model:
     model = model.copy()
-    if settings.decompositions == "auto" and (settings.can.only_clauses or settings.can.relaxation):
+    if settings.reformulates:
         list_functions(model, settings)
     if settings.decompositions == "auto" and settings.can.relaxation:
         if not is_spoken_for("mul", settings):

@@ -1,4 +1,4 @@
-"""`min` and `max` level by level, for a solver that bounds by the linear relaxation."""
+"""`min` and `max` level by level, for a solver that reasons on rows."""
 
 from collections import defaultdict
 from itertools import accumulate, pairwise

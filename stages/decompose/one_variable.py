@@ -21,16 +21,17 @@ _ARITHMETIC = frozenset({"mul", "div", "mod", "pow"})
 
 
 def list_functions(model: Model, settings: Settings) -> None:
-    """For a relaxation, the same walk takes `min` and `max` by their `Levels`."""
+    """For PB and MIP, the same walk takes `min` and `max` by their `Levels`."""
     known: dict[Expr, Expr] = {}
     tuning, levels = settings.tuning, Levels(settings.tuning)
-    extremes = [op for op in ("min", "max") if settings.can.relaxation and not is_spoken_for(op, settings)]
-    wanted = mask("ite", *extremes)
+    extremes = [op for op in ("min", "max") if settings.can.only_rows and not is_spoken_for(op, settings)]
+    lists_chains = settings.can.only_clauses or settings.can.relaxation  # a PB solver is slower on lists
+    wanted = mask(*extremes, *["ite"] * lists_chains)
 
     def rewritten(node: Expr) -> Expr | None:
         if node.op != "ite" or node.boolean:
             return levels.of(node) if node.op in extremes else None
-        return _listed(node, tuning) if "ite" in (node.args[1].op, node.args[2].op) else None
+        return _listed(node, tuning) if lists_chains and "ite" in (node.args[1].op, node.args[2].op) else None
 
     def walk(node: Expr) -> Expr:
         if not node.contains & wanted or node.depth < 2:

@@ -13,10 +13,10 @@ XY = {"x": "0..4", "y": "0..4"}
 PQ = XY | {"p": "bool", "q": "bool"}
 
 
-def relaxed_optimum(variables, constraints, goal, **settings):
+def relaxed_optimum(variables, constraints, goal, can=MIP, **settings):
     """The least `goal` where no variable need be whole."""
     highspy = pytest.importorskip("highspy")
-    model = unchecked("linearize", variables, *constraints, objective={"minimize": goal}, can=MIP, **settings)
+    model = unchecked("linearize", variables, *constraints, objective={"minimize": goal}, can=can, **settings)
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.addVars(2, [0, 0], [0, 0])
@@ -89,10 +89,11 @@ def test_a_rate_times_an_amount_has_its_convex_hull(rate, rules):
     assert relaxed_optimum(variables, [*rules, "x == 25"], f"{rate} * x", tuning=Tuning(split_rates=0)) != 150
 
 
-def test_the_best_of_several_offers_is_bounded_exactly():
+@pytest.mark.parametrize("can", [MIP, PB])
+def test_the_best_of_several_offers_is_bounded_exactly(can):
     variables, goal = dict.fromkeys("abc", "0..1"), "4 * (a + b + c) - max(9 * a, 8 * b, 7 * c)"
-    assert relaxed_optimum(variables, [], goal) == -5
-    assert relaxed_optimum(variables, [], goal, tuning=Tuning(level_tests=0)).expected < -5.1
+    assert relaxed_optimum(variables, [], goal, can) == -5
+    assert relaxed_optimum(variables, [], goal, can, tuning=Tuning(level_tests=0)).expected < -5.1
 
 
 def test_the_nearest_of_several_sites_is_bounded_exactly():
