@@ -24,7 +24,7 @@ ROW_FORMS = {
 }
 
 
-def _summands(node: Expr) -> tuple[tuple[int, ...], tuple[Expr, ...]] | None:
+def summands(node: Expr) -> tuple[tuple[int, ...], tuple[Expr, ...]] | None:
     op, args = node.op, node.args
     if op == "sum":
         return (1,) * len(args), args
@@ -105,10 +105,10 @@ def linear_form(plus: Expr, minus: Expr | None = None) -> tuple[Terms, int]:
             return terms, constant
         node = heappop(queue)[2]
         scale = nested[node]
-        summands = _summands(node)
-        if summands is None:
+        parts = summands(node)
+        if parts is None:
             terms[node] = scale
-        weights, items = summands or ((), ())
+        weights, items = parts or ((), ())
 
 
 def solved_for(atom: Expr, terms: Terms, constant: int) -> Expr:

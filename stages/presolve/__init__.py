@@ -24,6 +24,7 @@ from stages.presolve.propagators import collect
 from stages.presolve.row_bounds import RowBounds
 from stages.presolve.substitution import substitute
 from stages.presolve.tables import TableFamily, drop_dead_rows
+from stages.presolve.tight_limits import split_tight_limits
 from stages.settings import Settings
 from stages.tuning import Tuning
 
@@ -54,15 +55,16 @@ def presolve(model: Model, settings: Settings) -> Model:
     drop_decided(model)  # not before, since it may change the shape of some that belong together
     if settings.cse:
         restate_long_sums(model, settings)
+    has_split = split_tight_limits(model, tuning)
+    if settings.cse:
         drop_mirrored_constraints(model, tuning)
     if settings.reformulates:
         _split_distances(model)
     # This comes first, since disequalities that are dropped as entailed would leave gaps in the cliques.
-    if settings.reformulates and settings.positive and _has_at_top(model, ["ne"]):
-        from stages.presolve.disequalities import merge_disequalities
-
-        merge_disequalities(model, settings)
+    _merge_disequalities(model, settings)
     settle(model, tuning)
+    if has_split:
+        _merge_disequalities(model, settings)  # again, for those that data picks from a family
     for _ in range(tuning.presolve_rounds):
         domains = Domains(tuning)
         try:
@@ -105,6 +107,13 @@ def _split_distances(model: Model) -> None:
         from stages.presolve.distances import split_distances
 
         split_distances(model)
+
+
+def _merge_disequalities(model: Model, settings: Settings) -> None:
+    if settings.reformulates and settings.positive and _has_at_top(model, ["ne"]):
+        from stages.presolve.disequalities import merge_disequalities
+
+        merge_disequalities(model, settings)
 
 
 def _has_at_top(model: Model, operators: Collection[str]) -> bool:

@@ -368,7 +368,21 @@ def _quadratic_form(rng, names):
     return [rng.choice([f"{total} {rng.choice(['<=', '>=', '!='])} 3", f"{names[0]} != {names[1]}"])], total
 
 
+def _nothing_broken(rng, names):
+    """Weighted faults, with a limit at or near an end of their range."""
+    faults = ["{} == {}", "{} < {}", "abs({} - {})", "({} == 1) * {}", "p * ({} != {})", "max({}, {} - 2, 0)"]
+    sign, shape = rng.choice([1, 1, -1]), rng.choice(faults)
+    terms = [
+        f"{sign * rng.randint(0, 2)} * ({rng.choice([shape, shape, *faults]).format(*pair)})"
+        for pair in rng.sample(list(permutations(names, 2)), 3)
+    ]
+    tight = ["<= 0", "< 1"] if sign > 0 else [">= 0", "> -1"]
+    limit = rng.choice([*tight, "== 0", f"== {sign}", "!= 0"])
+    return [f"{value} {limit}" for value in rng.choice([terms, [" + ".join(terms)]])], _weighted(rng, names)
+
+
 _IDIOMS = [
+    _nothing_broken,
     _quadratic_form,
     *[_ordered_pairs] * 2,
     _big_ms,
