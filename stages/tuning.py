@@ -32,9 +32,7 @@ class Tuning(NamedTuple):
     inlining_rounds: int = 3  # a total, its parts, and theirs
     determining_rounds: int = 8  # how long a chain of equations may lead from the outputs to a total
     mirrored_terms: int = 8  # from which a sum is searched for terms that say the same in another order
-    mirror_samples: int = (
-        24  # of the terms, or of the lone constraints, that are tried before all are compared
-    )
+    mirror_samples: int = 24  # terms, or lone constraints, that are tried before all are compared
     multiplied_pairs: int = 1500  # of a quadratic form, up to which PB and MIP have a product for each
     multiplied_values: int = 16  # of a variable, up to which it has a product with each 0/1 term of a sum
     clique_items: int = 4  # from which pairwise constraints are taken together
@@ -45,10 +43,11 @@ class Tuning(NamedTuple):
     tabulated_nodes: int = 200  # the largest expression that is evaluated for all its assignments
     tabulated_values: int = 100  # of each of the two variables of a constraint that becomes a table
     tabulated_values_in_mip: int = 32
-    tabulated_pairs: int = 2000  # constraints of logic, in all, that become tables for a MIP
+    tabulated_pairs: int = 2000  # constraints of logic, in all, that become tables for PB and MIP
+    tabulated_logic_values: int = 16  # of each of their two variables, for PB
     lookup_values: int = 1000  # a function of one variable up to this wide becomes a list of its values
-    level_tests: int = 200_000  # in all, for each `min` and `max` of such functions that goes by levels
     chain_values: int = 4096  # the same for a chain of `ite`
+    level_tests: int = 200_000  # in all, for each `min` and `max` of such functions that goes by levels
 
     # Decompositions.
     product_cases: int = 10_000  # pairs of factors up to which a product goes case by case, not by bits
@@ -56,6 +55,7 @@ class Tuning(NamedTuple):
     factor_values_as_rows: int = 16  # the same for PB, by the narrower factor alone
     listed_products_as_rows: int = 16  # pairs up to which its result has only the products that occur
     split_rates: int = 32  # that a lookup may have, for a MIP to split the amount that it multiplies
+    split_rates_as_booleans: int = 8  # the same for PB, where each part has bits of its own
     unfolded_values: int = 32  # for a MIP, the base of a square is halved until it has no more
     packed_values: int = 4096  # of the number that neighbours in a lexicographic order are packed into
     running_items: int = 5  # from which a `min` or `max` goes on from one that lacks only its last item
@@ -66,9 +66,8 @@ class Tuning(NamedTuple):
     values_per_item: int = 12
     values_per_wanted: int = 4
     flagged_items: int = 24  # a shorter `nvalue` goes by nodes, so its limits share one set of flags
-    ordered_items: int = (
-        30  # of a permutation or a `no_overlap`, up to which a MIP may have a literal for each pair
-    )
+    ordered_items: int = 30  # of a permutation or a `no_overlap`, up to which each pair may have a literal
+    ordered_cycles: int = 50_000  # of three items, in all, that SAT and PB rule out in such permutations
     queued_tasks: int = 5  # with fewer, what a task waits for is too little to bound it
     indexed_items: int = 3  # from which `argmin` and `argmax` get a variable. Of two, it is one comparison.
     result_values: int = 256  # the user's variable serves as the result of a lookup if it is no wider

@@ -1,6 +1,7 @@
 """Items that are all different, or all equal."""
 
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
+from math import comb
 
 import numpy as np
 
@@ -64,31 +65,43 @@ def _with_common_values(xs: Exprs, firsts: Array, seconds: Array) -> tuple[Array
     return firsts[~apart], seconds[~apart]
 
 
-@decomposes("alldifferent", "rows", positive=True)
+@decomposes("alldifferent", "clauses", "rows", positive=True)
 def as_a_linear_order(at: Context, xs: Exprs) -> Expr | None:
     """A permutation whose items are compared with each other: each is the number of items before it.
 
         xᵢ = least + Σⱼ [xⱼ < xᵢ];  [xᵢ < xⱼ] ∧ [xⱼ < xₖ] → [xᵢ < xₖ]
 
-    The model's comparisons are these same literals, whose big-M rows alone say next to nothing. The rows by
-    value are added only if something else tests the values.
+    The model's comparisons are these same literals, from which a solver would otherwise learn each cycle of
+    three value by value. SAT gets the rows by value in place of the sums. PB and MIP get them as well, if
+    something else tests the values.
 
     Size: n²/2 comparisons and n³/3 clauses. Propagation: checking.
     """
-    if not at.can.relaxation or not 2 < len(xs) <= at.tuning.ordered_items:
+    if not 2 < len(xs) <= at.tuning.ordered_items:
         return None
     least, numbers = min(x.lo for x in xs), {view[1].number for view in map(view_of, xs) if view}
     is_permutation = max(x.hi for x in xs) - least + 1 == len(xs)
     if not is_permutation or not numbers or at.uses.compared_pairs(numbers) < len(numbers):
         return None
-    at.expect(Size(literals=len(xs) ** 3, nodes=len(xs) ** 3 // 3))
-    by_values = at_most_one_row_each(at, xs) if at.uses.tests_values(numbers) else None
-    apart = [iff(x < y, x <= y) if x is not y else FALSE for x, y in combinations(xs, 2)]
-    places = [eq(x, total([y < x for y in xs]) + least) for x in xs]
-    triples = [*combinations(xs, 3), *combinations(xs[::-1], 3)]
-    return all_of(
-        [by_values or TRUE, *apart, *places, *[any_of((x < y, y < z, z < x)) for x, y, z in triples]]
-    )
+    count = len(xs)
+    at.shared["cycles"] = at.shared.get("cycles", 0) + 2 * comb(count, 3)
+    if at.shared["cycles"] > at.tuning.ordered_cycles and not at.can.relaxation:
+        return None
+    at.expect(Size(literals=count**3, nodes=2 * count**2))
+    wants_values = at.can.only_clauses or at.uses.tests_values(numbers)
+    by_values = at_most_one_row_each(at, xs) if wants_values else None
+    parts = [iff(x < y, x <= y) if x is not y else FALSE for x, y in combinations(xs, 2)]
+    if by_values is None or not at.can.only_clauses:
+        parts += [eq(x, total([y < x for y in xs]) + least) for x in xs]
+    triples = np.array(list(combinations(range(count), 3)))
+    i, j, k = np.concatenate((triples, triples[:, ::-1])).T
+    no_cycles = at.pairwise(_one_step_rises, list(product(xs, xs)), i * count + j, j * count + k)
+    return all_of([by_values or TRUE, *parts, no_cycles])
+
+
+def _one_step_rises(first: Exprs, second: Exprs) -> Expr:
+    """Of two steps from item to item, and the step that closes their cycle."""
+    return any_of((first[0] < first[1], second[0] < second[1], second[1] < first[0]))
 
 
 @decomposes("alldifferent", "linear", positive=True)

@@ -163,9 +163,7 @@ def in_a_queue(at: Context, start: Exprs, duration: Exprs) -> Expr | None:
     Size: n² comparisons, and 2n rows of n terms. Propagation: checking.
     """
     is_fixed = all(0 < length.lo == length.hi for length in duration)
-    if not (
-        at.can.relaxation and is_fixed and at.tuning.queued_tasks <= len(start) <= at.tuning.ordered_items
-    ):
+    if not (is_fixed and at.tuning.queued_tasks <= len(start) <= at.tuning.ordered_items):
         return None
     ends, lengths = [s + d for s, d in zip(start, duration, strict=True)], [d.lo for d in duration]
     at.expect_comparisons(len(start) ** 2, typical_size(start), nodes_each=2)

@@ -46,9 +46,9 @@ def decompose(model: Model, settings: Settings) -> Model:
     model = model.copy()
     if settings.reformulates:
         list_functions(model, settings)
-    if settings.decompositions == "auto" and settings.can.relaxation:
+    if settings.reformulates and settings.can.only_rows:
         if not is_spoken_for("mul", settings):
-            split_amounts(model, settings.tuning)
+            split_amounts(model, settings)
         if settings.positive:
             tabulate_logic(model, settings)
     if settings.reformulates and model.has_any("mul") and not is_spoken_for("mul", settings):

@@ -1,4 +1,4 @@
-"""A looked-up rate times an amount, for a MIP: the amount is split into a part for each rate.
+"""A looked-up rate times an amount, for PB and MIP: the amount is split into a part for each rate.
 
     [4, 9, 6][i] * x    becomes    4·z₀ + 9·z₁ + 6·z₂,    where z₀ + z₁ + z₂ = x and zⱼ ≤ hi(x)·[i=j]
 
@@ -17,15 +17,18 @@ from stages.ir.families import Family
 from stages.ir.linear_form import domain_of
 from stages.ir.model import OBJECTIVE, Model
 from stages.ir.operators import mask
-from stages.tuning import Tuning
+from stages.settings import Settings
 
 _MUL = mask("mul")
 
 
-def split_amounts(model: Model, tuning: Tuning) -> None:
+def split_amounts(model: Model, settings: Settings) -> None:
     if not (model.has_any("mul") and model.has_any("element")):
         return
-    splitter = _Splitter(model, tuning)
+    tuning = settings.tuning
+    splitter = _Splitter(
+        model, tuning.split_rates if settings.can.integers else tuning.split_rates_as_booleans
+    )
     is_rate = np.zeros(model.variables.end, dtype=bool)
     is_rate[[x.number for x in splitter.lookups if type(x) is Var]] = True
 
@@ -42,8 +45,8 @@ def split_amounts(model: Model, tuning: Tuning) -> None:
 
 
 class _Splitter:
-    def __init__(self, model: Model, tuning: Tuning) -> None:
-        self._model, self._tuning, self.origin = model, tuning, 0
+    def __init__(self, model: Model, most_rates: int) -> None:
+        self._model, self._most_rates, self.origin = model, most_rates, 0
         equations = [node.args for node in model.constraints if node.op == "eq"]
         self.lookups = {
             other: lookup
@@ -57,7 +60,7 @@ class _Splitter:
     def _is_short_list(self, node: Expr) -> bool:
         if node.op != "element" or type(node.args[0]) is not ConstantArray or len(node.args[1]) > 1:
             return False
-        return domain_of(node.args[2][0]).size <= self._tuning.split_rates
+        return domain_of(node.args[2][0]).size <= self._most_rates
 
     def walk(self, node: Expr) -> Expr:
         if not node.contains & _MUL or not node.args:

@@ -1,5 +1,7 @@
 """An awkward constraint on two small variables is better as a table (Akgün et al. 2018)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from stages.encodings.tables.supports import are_fewer_than_conflicts, support_clauses
@@ -57,14 +59,17 @@ def untabulated_members(model: Model, family: Family, settings: Settings) -> Fam
 
 
 def tabulate_logic(model: Model, settings: Settings) -> None:
-    """For a relaxation they are those like `x < y or x + y != 0`, whose big-M rows say next to nothing.
+    """For PB and MIP they are those like `x < y or x + y != 0`, whose big-M rows say next to nothing.
 
     A table is the larger, so a model with very many keeps them all as they are.
     """
     awkward = {node for node in model.constraints if node.op in _WITH_CHOICES and _is_awkward(node)}
     count = sum([node.size if isinstance(node, Family) else 1 for node in awkward])
-    if not 0 < count <= settings.tuning.tabulated_pairs:
+    tuning = settings.tuning
+    if not 0 < count <= tuning.tabulated_pairs:
         return
+    if not settings.can.relaxation:
+        settings = replace(settings, tuning=tuning._replace(tabulated_values=tuning.tabulated_logic_values))
     for node, origin in model.take_constraints():
         if node not in awkward:
             model.require(node, origin)

@@ -1,13 +1,13 @@
-"""The forms that a MIP gets: each keeps the solutions, and gives the linear relaxation a better bound."""
+"""Forms for a MIP, some also for PB or SAT. Each keeps the solutions, and tightens the linear relaxation."""
 
 import numpy as np
 import pytest
 
-from stages.capabilities import MIP, PB
+from stages.capabilities import MIP, PB, SAT
 from stages.ir.occurrence import literals_in, marked
 from stages.ir.rows import EQUAL
 from stages.tuning import Tuning
-from tests.support.staging import helpers_of, rows_of, staged, unchecked
+from tests.support.staging import helpers_of, operators_in, rows_of, staged, unchecked
 
 XY = {"x": "0..4", "y": "0..4"}
 PQ = XY | {"p": "bool", "q": "bool"}
@@ -77,9 +77,10 @@ def test_a_square_has_its_convex_hull_in_a_few_rows(last):
         ["z == [4, 1, 2, 0, 2][x]", "z * y != 4", "z * x != 2", "x * y != 6"],
     ],
 )
-def test_a_rate_times_an_amount_keeps_its_solutions(rules, members):
+@pytest.mark.parametrize("can", [MIP, PB])
+def test_a_rate_times_an_amount_keeps_its_solutions(rules, members, can):
     tuning = Tuning(family_members=members, tabulated_pairs=0)
-    staged("linearize", XY | {"z": "0..4", "p": "bool"}, *rules, can=MIP, presolve=True, tuning=tuning)
+    staged("linearize", XY | {"z": "0..4", "p": "bool"}, *rules, can=can, presolve=True, tuning=tuning)
 
 
 @pytest.mark.parametrize(("rate", "rules"), [("[4, 9, 6][i]", []), ("r", ["r == [4, 9, 6][i]"])])
@@ -87,6 +88,13 @@ def test_a_rate_times_an_amount_has_its_convex_hull(rate, rules):
     variables, rules = {"i": "0..2", "x": "0..50", "r": "0..9"}, [*rules, "i == 2"]
     assert relaxed_optimum(variables, [*rules, "x == 25"], f"{rate} * x") == 150
     assert relaxed_optimum(variables, [*rules, "x == 25"], f"{rate} * x", tuning=Tuning(split_rates=0)) != 150
+
+
+@pytest.mark.parametrize(("rates", "parts"), [(8, 8), (9, 0)])
+def test_on_booleans_an_amount_has_a_part_for_only_a_few_rates(rates, parts):
+    goal = {"minimize": f"{[3 * k * k + 2 for k in range(rates)]}[i] * x"}
+    model = unchecked("decompose", {"i": f"0..{rates - 1}", "x": "0..50"}, objective=goal, can=PB)
+    assert sum((helper.lo, helper.hi) == (0, 50) for helper in helpers_of(model)) == parts
 
 
 @pytest.mark.parametrize("can", [MIP, PB])
@@ -151,6 +159,12 @@ def test_a_choice_on_two_variables_takes_only_their_value_literals(constraint, m
     assert len(helpers_of(model)) == 10
 
 
+@pytest.mark.parametrize(("values", "stays"), [(16, False), (17, True)])
+def test_on_booleans_only_a_narrow_choice_becomes_a_table(values, stays):
+    model = staged("decompose", dict.fromkeys("xy", f"1..{values}"), "x < y or x + y != 9", can=PB)
+    assert ("ne" in operators_in(model)) == stays
+
+
 @pytest.mark.parametrize("can", [MIP, PB], ids=["mip", "pb"])
 @pytest.mark.parametrize(
     ("precedences", "pairs"),
@@ -193,9 +207,26 @@ CROSSINGS = "2 * (a < b) + 2 * (b < c) + 2 * (c < a) + (d < a)"
     "items", ["a, b, c, d", "a, 5 - b, c, d", "a, b, 2, c", "a, b, c, c", "a, b, c, d, 0"]
 )
 @pytest.mark.parametrize("use", ["{}", "a == 1 or {}", "{} and b != d and (c == 2 or d < b)"])
-def test_a_linear_order_keeps_the_permutations(items, use):
-    constraint = use.format(f"alldifferent([{items}])")
-    staged("linearize", PERMUTATION, constraint, objective={"minimize": CROSSINGS}, can=MIP)
+@pytest.mark.parametrize(("can", "pairs"), [(MIP, 1), (PB, 100), (SAT, 1), (SAT, 100)])
+def test_a_linear_order_keeps_the_permutations(items, use, can, pairs):
+    constraint, tuning = use.format(f"alldifferent([{items}])"), Tuning(family_pairs=pairs)
+    staged("linearize", PERMUTATION, constraint, objective={"minimize": CROSSINGS}, can=can, tuning=tuning)
+
+
+@pytest.mark.parametrize("can", [PB, SAT])
+def test_only_so_many_cycles_are_ruled_out(can):
+    def choices(cycles):
+        model = unchecked(
+            "decompose",
+            PERMUTATION,
+            "alldifferent([a, b, c, d])",
+            objective={"minimize": CROSSINGS},
+            can=can,
+            tuning=Tuning(ordered_cycles=cycles),
+        )
+        return sum(node.op == "or" for node in model.constraints)
+
+    assert (choices(7), choices(8)) == (0, 8)
 
 
 @pytest.mark.parametrize("members", [1, 100])
@@ -213,14 +244,16 @@ def test_a_linear_order_has_no_cycle_of_three(members):
 
 @pytest.mark.parametrize("starts", ["a, b, c", "a, b + 5, c", "a, 2, c", "a, a, c", "a - 3, b, c + 4"])
 @pytest.mark.parametrize("use", ["{}", "a == 1 or {}"])
-def test_a_queue_keeps_the_schedules(starts, use):
+@pytest.mark.parametrize("can", [MIP, PB])
+def test_a_queue_keeps_the_schedules(starts, use, can):
     constraint = use.format(f"no_overlap([{starts}], [2, 1, 2])")
-    staged("linearize", dict.fromkeys("abc", "0..4"), constraint, can=MIP, tuning=Tuning(queued_tasks=3))
+    staged("linearize", dict.fromkeys("abc", "0..4"), constraint, can=can, tuning=Tuning(queued_tasks=3))
 
 
-def test_a_queue_bounds_the_total_wait():
+@pytest.mark.parametrize("can", [MIP, PB])
+def test_a_queue_bounds_the_total_wait(can):
     variables, constraint = dict.fromkeys("abcde", "0..90"), "no_overlap([a, b, c, d, e], [5, 5, 5, 5, 5])"
-    assert relaxed_optimum(variables, [constraint], "a + b + c + d + e") == 50
+    assert relaxed_optimum(variables, [constraint], "a + b + c + d + e", can) == 50
 
 
 @pytest.mark.parametrize("test", ["<", "<=", ">", ">="])
