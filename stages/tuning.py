@@ -69,6 +69,7 @@ class Tuning(NamedTuple):
     ordered_items: int = 30  # of a permutation or a `no_overlap`, up to which each pair may have a literal
     ordered_cycles: int = 50_000  # of three items, in all, that SAT and PB rule out in such permutations
     queued_tasks: int = 5  # with fewer, what a task waits for is too little to bound it
+    queued_pairs: int = 10_000  # of tasks, in all, for PB
     indexed_items: int = 3  # from which `argmin` and `argmax` get a variable. Of two, it is one comparison.
     result_values: int = 256  # the user's variable serves as the result of a lookup if it is no wider
     result_holes: int = 256  # past which the result of `ite`, `min` or `max` has its whole range

@@ -158,6 +158,11 @@ class Context:
     def expect(self, size: Size, shared: bool = False) -> None:
         self.forecast.expect(size, shared)
 
+    def affords(self, things: str, count: int, most: int) -> bool:
+        """Whether the model's budget for a strong but large form has so many left. A MIP needs it anyway."""
+        self.shared[things] = self.shared.get(things, 0) + count
+        return self.can.relaxation or self.shared[things] <= most
+
     def expect_comparisons(self, count: int, values: int, nodes_each: int = 0, shared: bool = False) -> None:
         self.expect(self.forecast.comparisons(count, values, nodes_each), shared)
 

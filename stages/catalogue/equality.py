@@ -84,8 +84,7 @@ def as_a_linear_order(at: Context, xs: Exprs) -> Expr | None:
     if not is_permutation or not numbers or at.uses.compared_pairs(numbers) < len(numbers):
         return None
     count = len(xs)
-    at.shared["cycles"] = at.shared.get("cycles", 0) + 2 * comb(count, 3)
-    if at.shared["cycles"] > at.tuning.ordered_cycles and not at.can.relaxation:
+    if not at.affords("cycles", 2 * comb(count, 3), at.tuning.ordered_cycles):
         return None
     at.expect(Size(literals=count**3, nodes=2 * count**2))
     wants_values = at.can.only_clauses or at.uses.tests_values(numbers)

@@ -1,6 +1,7 @@
 """Tasks on resources, and boxes."""
 
 from itertools import combinations, permutations
+from math import comb
 
 from stages.catalogue.context import Context, size_of, typical_size
 from stages.catalogue.entry import decomposes, entry
@@ -164,6 +165,8 @@ def in_a_queue(at: Context, start: Exprs, duration: Exprs) -> Expr | None:
     """
     is_fixed = all(0 < length.lo == length.hi for length in duration)
     if not (is_fixed and at.tuning.queued_tasks <= len(start) <= at.tuning.ordered_items):
+        return None
+    if not at.affords("queued pairs", comb(len(start), 2), at.tuning.queued_pairs):
         return None
     ends, lengths = [s + d for s, d in zip(start, duration, strict=True)], [d.lo for d in duration]
     at.expect_comparisons(len(start) ** 2, typical_size(start), nodes_each=2)

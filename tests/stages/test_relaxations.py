@@ -256,6 +256,13 @@ def test_a_queue_bounds_the_total_wait(can):
     assert relaxed_optimum(variables, [constraint], "a + b + c + d + e", can) == 50
 
 
+@pytest.mark.parametrize(("can", "bound"), [(MIP, 100), (PB, 50)])
+def test_only_a_mip_gets_queues_past_the_budget(can, bound):
+    variables, tuning = dict.fromkeys("abcdefghij", "0..90"), Tuning(queued_pairs=19)
+    machines = [f"no_overlap([{', '.join(tasks)}], [5, 5, 5, 5, 5])" for tasks in ("abcde", "fghij")]
+    assert relaxed_optimum(variables, machines, " + ".join(variables), can, tuning=tuning) == bound
+
+
 @pytest.mark.parametrize("test", ["<", "<=", ">", ">="])
 @pytest.mark.parametrize("branches", ["0, x - 2", "2 * x, 5", "x - y, 1", "3 - x, x", "x + p, p + 2", "x, 4"])
 @pytest.mark.parametrize("compared", ["x {} 2", "x - y {} 1", "2 * x {} 3", "3 {} x"])
