@@ -26,7 +26,7 @@ def list_functions(model: Model, settings: Settings) -> None:
     tuning, levels = settings.tuning, Levels(settings.tuning)
     extremes = [op for op in ("min", "max") if settings.can.only_rows and not is_spoken_for(op, settings)]
     lists_chains = settings.can.only_clauses or settings.can.relaxation  # a PB solver is slower on lists
-    wanted = mask(*extremes, *["ite"] * lists_chains)
+    wanted = mask("ite", *extremes) if lists_chains else mask(*extremes)
 
     def rewritten(node: Expr) -> Expr | None:
         if node.op != "ite" or node.boolean:

@@ -6,12 +6,15 @@ from heapq import heappop, heappush
 from operator import attrgetter
 
 from stages.ir.domain import Domain
-from stages.ir.expr import Expr, Var, operands, weighted
+from stages.ir.expr import Expr, Var, operands, others_than, weighted
+from stages.ir.operators import SUMS
 from stages.ir.rows import AT_MOST, DIFFERENT, EQUAL
 from stages.ir.store import node_cache
 
 Terms = dict[Expr, int]
 LISTABLE = 1 << 16  # domains up to this size may be listed value by value
+MAY_BE_LINEAR = SUMS | {"mul"}  # the operators that `summands` takes
+NOT_SUMS = others_than(*SUMS)
 
 # A comparison as a row: whether the sides swap, the relation, and what strictness takes off the bound.
 ROW_FORMS = {
@@ -45,7 +48,6 @@ def summands(node: Expr) -> tuple[tuple[int, ...], tuple[Expr, ...]] | None:
 
 _LONG = 24  # items; a longer sum is worth trying in bulk
 _SIZE = attrgetter("domain.size")
-_MAY_BE_LINEAR = frozenset({"sum", "wsum", "sub", "neg", "mul"})
 
 
 def _as_plain_terms(weights: tuple[int, ...], items: tuple[Expr, ...], scale: int) -> Terms | None:
@@ -64,7 +66,7 @@ def _as_one_term(product: Expr) -> tuple[int, Expr] | None:
     if a.lo < a.hi and b.lo < b.hi:
         return 1, product
     factor, other = (a, b) if a.lo == a.hi else (b, a)
-    return None if other.op in _MAY_BE_LINEAR else (factor.lo, other)
+    return None if other.op in MAY_BE_LINEAR else (factor.lo, other)
 
 
 def linear_form(plus: Expr, minus: Expr | None = None) -> tuple[Terms, int]:
@@ -86,7 +88,7 @@ def linear_form(plus: Expr, minus: Expr | None = None) -> tuple[Terms, int]:
         for weight, item in zip(weights, items):  # noqa: B905  (`strict` doubles the cost of this call)
             if item.lo == item.hi:
                 constant += scale * weight * item.lo
-            elif item.op not in _MAY_BE_LINEAR:
+            elif item.op not in MAY_BE_LINEAR:
                 terms[item] = terms.get(item, 0) + scale * weight
             elif item.depth == 1 and item.op == "sum" and len(item.args) <= 3:  # too common to queue
                 for part in item.args:
@@ -132,13 +134,13 @@ def view_of(node: Expr) -> tuple[int, Var, int] | None:
         return 1, node, 0
     if node.op == "not" and type(node.args[0]) is Var:
         return -1, node.args[0], 1
-    return _sum_as_view(node) if node.op in _MAY_BE_LINEAR and node.depth <= 4 else None
+    return _sum_as_view(node) if node.op in MAY_BE_LINEAR and node.depth <= 4 else None
 
 
 def is_switched(node: Expr) -> bool:
     """Whether a condition picks between its two bounds, as in `7 * (x < y) + 2`."""
     inner = node
-    while inner.op in _MAY_BE_LINEAR and len(varying := [x for x in operands(inner) if x.lo < x.hi]) == 1:
+    while inner.op in MAY_BE_LINEAR and len(varying := [x for x in operands(inner) if x.lo < x.hi]) == 1:
         inner = varying[0]
     return inner.boolean and inner is not node and node.lo < node.hi
 

@@ -6,16 +6,13 @@ from math import prod
 
 from stages.catalogue.entry import is_spoken_for
 from stages.ir.algebra import weighted
-from stages.ir.expr import Expr, make, others_than
-from stages.ir.linear_form import Terms, linear_form
+from stages.ir.expr import Expr, make
+from stages.ir.linear_form import MAY_BE_LINEAR, NOT_SUMS, Terms, linear_form
 from stages.ir.model import Model
-from stages.ir.operators import COMPARISONS, SUMS
+from stages.ir.operators import COMPARISONS
 from stages.presolve.mirrors import mirror_images
 from stages.presolve.quadratic_forms import multiplied_out
 from stages.settings import Settings
-
-_NOT_LINEAR = others_than(*SUMS)
-_OPENED = SUMS | {"mul"}
 
 
 def restate_long_sums(model: Model, settings: Settings) -> None:
@@ -57,7 +54,7 @@ def _is_long(node: Expr, length: int) -> bool:
     waiting, count = [node], 1
     while waiting:
         node = waiting.pop()
-        if node.op in _OPENED and node.contains & _NOT_LINEAR:
+        if node.op in MAY_BE_LINEAR and node.contains & NOT_SUMS:
             items = node.args[1] if node.op == "wsum" else node.args
             count += len(items) - 1
             if count >= length:

@@ -10,17 +10,14 @@ from collections.abc import Iterator
 
 from stages.columns.gathering import add_family
 from stages.ir.algebra import all_of, any_of, eq, negation, simplified
-from stages.ir.expr import CONSTANT_LEAVES, FALSE, TRUE, Expr, const, others_than
+from stages.ir.expr import CONSTANT_LEAVES, FALSE, TRUE, Expr, const
 from stages.ir.families import Family
-from stages.ir.linear_form import ROW_FORMS, summands
+from stages.ir.linear_form import MAY_BE_LINEAR, NOT_SUMS, ROW_FORMS, summands
 from stages.ir.model import Model
-from stages.ir.operators import SUMS
 from stages.ir.rows import AT_MOST, EQUAL
 from stages.nested.rewrite import conjuncts
 from stages.tuning import Tuning
 
-_NOT_LINEAR = others_than(*SUMS)
-_OPENED = SUMS | {"mul"}
 _WITH_ZEROS = ("mul", "abs")  # each is 0 if and only if an operand is
 
 
@@ -46,7 +43,7 @@ def split_tight_limits(model: Model, tuning: Tuning) -> bool:
 def _split(test: Expr) -> Expr | None:
     side = int(test.args[0].op in CONSTANT_LEAVES)
     value, limit = test.args[side], test.args[1 - side]
-    if limit.op not in CONSTANT_LEAVES or not value.contains & _NOT_LINEAR:
+    if limit.op not in CONSTANT_LEAVES or not value.contains & NOT_SUMS:
         return None
 
     def allows(number: int) -> Expr:
@@ -55,10 +52,10 @@ def _split(test: Expr) -> Expr | None:
     if value.boolean:
         return all_of([negation(value) | allows(1), value | allows(0)])
     swapped, relation, _ = ROW_FORMS[test.op]
+    if value.op not in MAY_BE_LINEAR or relation not in (EQUAL, AT_MOST) or limit.lo < limit.hi:
+        return None
     greatest = limit.lo == value.hi if relation == EQUAL else side != swapped
     end, step = (value.hi, -1) if greatest else (value.lo, 1)
-    if value.op not in _OPENED or relation not in (EQUAL, AT_MOST) or limit.lo < limit.hi:
-        return None
     if allows(end) is not TRUE or allows(end + step) is not FALSE:
         return None
     return all_of(list(_at_its_end(value, greatest)))
@@ -75,7 +72,7 @@ def _at_its_end(total: Expr, greatest: bool) -> Iterator[Expr]:
         end = node.hi if up else node.lo
         if node.boolean:
             yield node if up else negation(node)
-        elif node.op in _OPENED and (parts := summands(node)):
+        elif node.op in MAY_BE_LINEAR and (parts := summands(node)):
             terms = [(item, up == (weight > 0)) for weight, item in zip(*parts, strict=True) if weight]
             waiting += reversed(terms)
         elif node.op == "mul" and up and all(factor.lo >= 0 for factor in node.args):
